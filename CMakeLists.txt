@@ -1,0 +1,28 @@
+cmake_minimum_required(VERSION 3.18)
+project(gr-scma LANGUAGES CXX)
+
+option(SCMA_WERROR "Treat compiler warnings as errors" OFF)
+option(SCMA_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${SCMA_WERROR}>:-Werror>)
+if(SCMA_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+include(cmake/FindDependencies.cmake)
+add_subdirectory(lib)
+
+file(GLOB bindings CONFIGURE_DEPENDS python/bindings/*.cc)
+pybind11_add_module(_kernels NO_EXTRAS ${bindings})
+target_link_libraries(_kernels PRIVATE scma_kernels)
+
+include(cmake/Install.cmake)

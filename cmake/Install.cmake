@@ -1,0 +1,37 @@
+include(GNUInstallDirs)
+
+if(SKBUILD)
+  # pip copies the Python sources and makes the scma command.
+  set(site .)
+  set(share ${SKBUILD_DATA_DIR}/share)
+else()
+  set(version ${Python_VERSION_MAJOR}.${Python_VERSION_MINOR})
+  if(NOT Python_SITEARCH MATCHES "dist-packages")
+    set(default_site lib/python${version}/site-packages)
+  elseif(CMAKE_INSTALL_PREFIX STREQUAL "/usr")
+    set(default_site lib/python3/dist-packages)
+  else()
+    set(default_site lib/python${version}/dist-packages)
+  endif()
+  set(GR_PYTHON_DIR ${default_site} CACHE STRING "Where Python packages go, below the prefix")
+  set(site ${GR_PYTHON_DIR})
+  set(share ${CMAKE_INSTALL_DATADIR})
+  install(DIRECTORY python/scma DESTINATION ${site} PATTERN __pycache__ EXCLUDE)
+
+  get_filename_component(full_site ${site} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+  file(RELATIVE_PATH SITE_FROM_BIN ${CMAKE_INSTALL_FULL_BINDIR} ${full_site})
+  configure_file(cmake/scma.in scma @ONLY)
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/scma DESTINATION ${CMAKE_INSTALL_BINDIR})
+endif()
+
+install(TARGETS _kernels DESTINATION ${site}/scma)
+install(DIRECTORY grc examples DESTINATION ${site}/scma/share PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY grc/ DESTINATION ${share}/gnuradio/grc/blocks)
+
+if(SKBUILD_STATE STREQUAL "editable")
+  # An editable install claims every package that it has a file in, and would hide GNU Radio.
+  file(WRITE ${PROJECT_BINARY_DIR}/scma_alias.pth "${PROJECT_SOURCE_DIR}/python/alias\n")
+  install(FILES ${PROJECT_BINARY_DIR}/scma_alias.pth DESTINATION ${site})
+else()
+  install(FILES python/alias/gnuradio/scma.py DESTINATION ${site}/gnuradio)
+endif()

@@ -1,0 +1,77 @@
+// Runs a detector over batches of blocks, and judges each result.
+#if defined(SCMA_DETECTOR_PASS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_DETECTOR_PASS_INL_H
+#undef SCMA_DETECTOR_PASS_INL_H
+#else
+#define SCMA_DETECTOR_PASS_INL_H
+#endif
+
+#include "detector/bits-inl.h"
+#include "detector/exact-inl.h"
+#include "detector/message_passing-inl.h"
+#include "detector/passes.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace scma::HWY_NAMESPACE {
+
+// Rounding a signal of this squared size, in units of the noise, moves a log-likelihood that
+// matters by about 5e-4 in float. The 4x6 system reaches it near Eb/N0 = 40 dB.
+constexpr double kLargestFloatSwing = 1e6;
+
+// `listed` names the blocks to detect; without it, they are the first `count`.
+template <class R, size_t M, class Core>
+HWY_NOINLINE Blocks RunPass(const Job& job, const size_t* listed, size_t count) {
+  using T = typename R::T;
+  using V = typename R::V;
+  const hn::ScalableTag<T> d;
+  const Graph& graph = job.graph;
+  const size_t width = graph.users * graph.bits;
+  Batch<T> batch(job.in);
+  BitWeights<R, M> bits(graph, job.in);
+  Core core(graph, job.settings, job.in);
+  Buffer<V> llr(width);
+  const V tolerance = R::FromLog2(Splat<T>(-R::kDoubtBits));
+  Blocks doubtful;
+  for (size_t first = 0; first < count; first += kLanes<T>) {
+    size_t blocks[kLanes<T>];
+    for (size_t lane = 0; lane < kLanes<T>; ++lane) {
+      const size_t index = std::min(first + lane, count - 1);
+      blocks[lane] = listed ? listed[index] : index;
+    }
+    batch.Load(blocks);
+    for (int user = 0; job.in.prior.width && user < graph.users; ++user) {
+      bits.SetPrior(user, &batch.prior[user * graph.bits], core.priors() + user * graph.size);
+    }
+    const V swing = core.Run(batch);
+    // All comparisons are false for NaN. A swing of zero means that the inputs left float's range.
+    auto sound = kTuned<R> ? hn::And(swing<Splat<T>(kLargestFloatSwing), swing> hn::Zero(d))
+                           : hn::FirstN(d, kLanes<T>);
+    for (int user = 0; user < graph.users; ++user) {
+      const V total = bits.WriteLlrs(user, core.evidence(user), &llr[user * graph.bits]);
+      sound = hn::And(sound, R::Times(core.doubt(user), tolerance) < total);
+    }
+    batch.Store(llr.get(), width, job.llr);
+    if ((!R::kLinear && !kTuned<R>) || hn::AllTrue(d, sound)) continue;
+    HWY_ALIGN T stands[kLanes<T>];
+    hn::Store(hn::IfThenElseZero(sound, Splat<T>(1)), d, stands);
+    for (size_t lane = 0; lane < std::min(kLanes<T>, count - first); ++lane) {
+      if (stands[lane] == 0) doubtful.push_back(blocks[lane]);
+    }
+  }
+  return doubtful;
+}
+
+template <class R, size_t M = 0>
+Blocks PassMessages(const Job& job, const size_t* listed, size_t count) {
+  return RunPass<R, M, MessagePassing<R, M>>(job, listed, count);
+}
+
+template <class R, size_t M = 0>
+Blocks ContractGraph(const Job& job, const size_t* listed, size_t count) {
+  return RunPass<R, M, ExactDetection<R, M>>(job, listed, count);
+}
+
+}  // namespace scma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,121 @@
+// The arithmetics that a detector runs in. Each gives weights a product, a sum and a base-2
+// logarithm, so that tables, message passing and contraction are written once.
+//
+// Every message carries a "doubt": a bound, as a weight, on how far normalisation has magnified
+// whatever was lost below the arithmetic's range. A result stands if log2(doubt) < kDoubtBits.
+#if defined(SCMA_DETECTOR_SEMIRING_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_DETECTOR_SEMIRING_INL_H
+#undef SCMA_DETECTOR_SEMIRING_INL_H
+#else
+#define SCMA_DETECTOR_SEMIRING_INL_H
+#endif
+
+#include <type_traits>
+
+#include "simd/math-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace scma::HWY_NAMESPACE {
+
+// A semiring's Weigher turns logarithms into table entries, with StagedExp2's interface. This one
+// has nothing to pipeline.
+template <class T, bool kExponential>
+struct AtOnce {
+  static constexpr double kUnit = 1, kOffset = 0;
+  HWY_INLINE void Start(Vector<T> x) { value = kExponential ? Exp2<T>(x) : x; }
+  template <int kStage>
+  HWY_INLINE void Step() {}
+  HWY_INLINE Vector<T> Finish() const { return value; }
+  Vector<T> value{};
+};
+
+// Weights as they are, for sum-product.
+template <class Lane>
+struct Linear {
+  using T = Lane;
+  using V = Vector<T>;
+  static constexpr bool kLinear = true;
+  // Of the exponent's range below one, 46 bits hold an LLR of kLlrLimit, 7 give it an accuracy of
+  // 0.01, and 6 allow for the number of terms that were lost.
+  static constexpr double kDoubtBits = kExponentBias<T> - 1 - 46 - 7 - 6;
+
+  static HWY_INLINE V One() { return Splat<T>(1); }
+  static HWY_INLINE V Zero() { return Splat<T>(0); }
+  static HWY_INLINE V Times(V a, V b) { return a * b; }
+  static HWY_INLINE V Plus(V a, V b) { return a + b; }
+  static HWY_INLINE V TimesPlus(V a, V b, V c) { return hn::MulAdd(a, b, c); }
+  static HWY_INLINE V FromLog2(V x) { return Exp2<T>(x); }
+
+  // Only used to keep messages in range, so it need not be exact.
+  static HWY_INLINE V Inverse(V a) {
+    if constexpr (sizeof(T) == 4) {
+      return hn::ApproximateReciprocal(a);
+    } else {
+      return One() / a;
+    }
+  }
+
+  using Weigher = std::conditional_t<sizeof(T) == 4, StagedExp2, AtOnce<T, true>>;
+
+  static HWY_INLINE V LogRatio(V a, V b) {
+    const V tiny = Splat<T>(4 * std::numeric_limits<T>::min());
+    return Log2Ratio<T>(a + tiny, b + tiny);
+  }
+};
+
+// Weights as base-2 logarithms. With kExact false a sum is its largest term: max-log.
+template <class Lane, bool kExact>
+struct Logarithmic {
+  using T = Lane;
+  using V = Vector<T>;
+  static constexpr bool kLinear = false;
+  // Nothing underflows here, but float resolves only 3e-5 in a logarithm of this size.
+  static constexpr double kDoubtBits = 512;
+
+  static HWY_INLINE V One() { return Splat<T>(0); }
+  static HWY_INLINE V Zero() { return Splat<T>(std::numeric_limits<T>::lowest() / 1024); }
+  static HWY_INLINE V Times(V a, V b) { return a + b; }
+  static HWY_INLINE V Plus(V a, V b) {
+    if constexpr (kExact) {
+      return LogSum(a, b);
+    } else {
+      return hn::Max(a, b);
+    }
+  }
+  static HWY_INLINE V TimesPlus(V a, V b, V c) { return Plus(a + b, c); }
+  static HWY_INLINE V FromLog2(V x) { return x; }
+  static HWY_INLINE V Inverse(V a) { return hn::Neg(a); }
+  using Weigher = AtOnce<T, false>;
+  static HWY_INLINE V LogRatio(V a, V b) { return a - b; }
+
+ private:
+  static HWY_NOINLINE V LogSum(V a, V b) {
+    const V one = Splat<T>(1);
+    return hn::Max(a, b) + Log2Ratio<T>(one + Exp2<T>(hn::Neg(hn::Abs(a - b))), one);
+  }
+};
+
+// Float does nearly all the work, so only it is worth unrolled code.
+template <class R>
+constexpr bool kTuned = sizeof(typename R::T) == 4;
+
+template <class R, size_t N>
+HWY_INLINE typename R::V TreeSum(const typename R::V* terms) {
+  if constexpr (N == 1) {
+    return terms[0];
+  } else {
+    return R::Plus(TreeSum<R, N / 2>(terms), TreeSum<R, N - N / 2>(terms + N / 2));
+  }
+}
+
+template <class R>
+HWY_INLINE typename R::V Sum(const typename R::V* terms, size_t count) {
+  auto sum = terms[0];
+  for (size_t i = 1; i < count; ++i) sum = R::Plus(sum, terms[i]);
+  return sum;
+}
+
+}  // namespace scma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,51 @@
+#include "scma/mapping.h"
+
+#include <algorithm>
+#include <cstring>
+
+namespace scma {
+namespace {
+
+// Template arguments of zero stand for the run-time values.
+template <size_t Bits, size_t Width>
+void AddCodewords(BlockShape shape, const uint8_t* bits, const float* __restrict codewords,
+                  size_t any_width, float* __restrict out) {
+  const size_t bit_count = Bits ? Bits : shape.bits, width = Width ? Width : any_width;
+  for (size_t block = 0; block < shape.blocks; ++block, out += width) {
+    float fixed[Width ? Width : 1];
+    float* sum = Width ? fixed : out;
+    std::fill_n(sum, width, 0.0f);
+    for (size_t user = 0; user < shape.users; ++user) {
+      size_t index = user;
+      for (size_t b = 0; b < bit_count; ++b) index = 2 * index + (*bits++ & 1);
+      for (size_t i = 0; i < width; ++i) sum[i] += codewords[index * width + i];
+    }
+    if (Width) std::copy_n(fixed, Width, out);
+  }
+}
+
+}  // namespace
+
+void Superimpose(BlockShape shape, const uint8_t* bits, const float* codewords, size_t width,
+                 float* out) {
+  if (width == 8 && shape.bits == 2) return AddCodewords<2, 8>(shape, bits, codewords, width, out);
+  if (width == 8 && shape.bits == 3) return AddCodewords<3, 8>(shape, bits, codewords, width, out);
+  AddCodewords<0, 0>(shape, bits, codewords, width, out);
+}
+
+void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, uint32_t* by_block,
+                 uint64_t* by_user) {
+  constexpr size_t kRun = 16;  // Errors are rare, so runs without any are skipped whole.
+  const size_t width = shape.users * shape.bits, total = shape.blocks * width;
+  std::fill_n(by_block, shape.blocks, 0);
+  for (size_t start = 0; start < total; start += kRun) {
+    if (start + kRun <= total && std::memcmp(sent + start, decided + start, kRun) == 0) continue;
+    for (size_t i = start; i < std::min(start + kRun, total); ++i) {
+      if (((sent[i] ^ decided[i]) & 1) == 0) continue;
+      ++by_block[i / width];
+      ++by_user[i % width / shape.bits];
+    }
+  }
+}
+
+}  // namespace scma

@@ -1,0 +1,28 @@
+// The extension scma._kernels. It is private: scma.link checks users' input before it gets here.
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <stdexcept>
+
+namespace scma {
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+inline void Require(bool condition, const char* message) {
+  if (!condition) throw std::invalid_argument(message);
+}
+
+inline size_t Extent(const py::array& array, int axis) {
+  return static_cast<size_t>(array.shape(axis));
+}
+
+void BindDetector(py::module_& module);
+void BindSimulation(py::module_& module);
+
+}  // namespace scma

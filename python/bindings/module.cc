@@ -1,0 +1,11 @@
+#include "bindings.h"
+#include "scma/instruction_sets.h"
+
+PYBIND11_MODULE(_kernels, module) {
+  module.def("instruction_sets", &scma::InstructionSets);
+  module.def("active_instruction_set", &scma::ActiveInstructionSet);
+  module.def("use_instruction_set", &scma::UseInstructionSet);
+  module.def("run_multiply_adds", &scma::RunMultiplyAdds);
+  scma::BindDetector(module);
+  scma::BindSimulation(module);
+}

@@ -1,0 +1,89 @@
+"""Atomic writes, and the envelope of the project's JSON formats."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+PathLike = str | os.PathLike[str]
+
+
+def check_writable(path: PathLike) -> Path:
+    """Fail now rather than after the work whose result goes there."""
+    path = Path(path)
+    if path.is_dir():
+        raise IsADirectoryError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {path}: there is no folder {path.parent}")
+    if path.exists() and not path.is_file():
+        raise OSError(f"cannot write {path}: it is not a regular file")
+    if not os.access(path.parent, os.W_OK):
+        raise PermissionError(f"cannot write {path}: no permission to write in {path.parent}")
+    return path
+
+
+@contextmanager
+def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
+    """Yield a file that replaces `path` once it is whole and on disk, or else leaves no trace."""
+    target = check_writable(path).resolve()
+    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with temporary.open("x+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(target)
+    except OSError as error:
+        if error.errno is None or error.filename not in (None, str(temporary)):
+            raise
+        raise OSError(error.errno, f"cannot write {path}: {error.strerror}") from error
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def check_readable(path: Path, largest: int | None = None) -> None:
+    if not path.exists():
+        raise FileNotFoundError(f"{path}: no such file")
+    if not path.is_file():
+        raise ValueError(f"{path} is not a regular file")
+    size = path.stat().st_size
+    if size == 0:
+        raise ValueError(f"{path} is empty")
+    if largest is not None and size > largest:
+        raise ValueError(f"{path} is too large: {size >> 20} MB; the limit is {largest >> 20} MB")
+
+
+def decode_text(data: bytes) -> str:
+    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    Anything else is read as Latin-1: numbers are the same in every legacy code page.
+    """
+    try:
+        return data.decode(json.detect_encoding(data)).lstrip("\ufeff")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def dump_document(kind: str, version: int, content: dict[str, Any]) -> bytes:
+    """JSON with one line for each top-level key."""
+    document = {"format": f"gr-scma {kind}", "version": version, **content}
+    lines = (f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def load_document(path: Path, kind: str, newest: int) -> dict[str, Any]:
+    try:
+        document = json.loads(decode_text(path.read_bytes()))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not valid JSON, or is cut short: {error}") from error
+    if not isinstance(document, dict) or document.get("format") != f"gr-scma {kind}":
+        raise ValueError(f'{path} is not a {kind} file: it lacks "format": "gr-scma {kind}"')
+    if document.get("version") not in range(1, newest + 1):
+        raise ValueError(
+            f"{path} has format version {document.get('version')!r}, and this gr-scma reads up to "
+            f"version {newest}; upgrade gr-scma"
+        )
+    return document

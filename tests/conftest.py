@@ -1,0 +1,51 @@
+import importlib.util
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+# scripts/sanitize names a folder with another build of the kernels.
+if folder := os.environ.get("SCMA_TEST_KERNELS"):
+    (library,) = Path(folder).glob("_kernels*.so")
+    spec = importlib.util.spec_from_file_location("scma._kernels", library)
+    sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules[spec.name])
+
+import scma
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20240229)
+
+
+@pytest.fixture(params=scma.instruction_sets())
+def instruction_set(request):
+    previous = scma.instruction_set()
+    scma.use_instruction_set(request.param)
+    assert scma.instruction_set() == request.param
+    yield request.param
+    scma.use_instruction_set(previous)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's codebooks and results, which carry no licence and so are kept elsewhere."""
+    default = Path(__file__).resolve().parents[2] / "shared"
+    folder = Path(os.environ.get("SCMA_REFERENCE_DIR", default)).resolve()
+    if not (folder / "reference").is_dir():
+        pytest.skip(f"no reference data in {folder}; SCMA_REFERENCE_DIR names its folder")
+    return folder

@@ -1,0 +1,55 @@
+"""What tests in several folders need."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import scma
+
+ROOT = Path(__file__).resolve().parents[1]
+SCMA = [sys.executable, "-m", "scma"]
+
+
+def gaussian(rng, *shape):
+    return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) / np.sqrt(2)
+
+
+def random_codebook(rng, graph, size):
+    graph = np.array(graph, bool)
+    codewords = gaussian(rng, graph.shape[0], size, graph.shape[1]) * graph[:, None, :]
+    return scma.Codebook(codewords).normalized()
+
+
+def bpsk(resources=1, turn=1.0):
+    """One user that repeats a BPSK symbol on its resources."""
+    return scma.Codebook(np.tile([[1], [-1]], (resources, 1, 1)) * turn).normalized()
+
+
+def bpsk_rayleigh_ber(ebn0_db, branches):
+    """Maximum-ratio combining of equal Rayleigh branches (Proakis, Digital Communications)."""
+    from math import comb
+
+    snr = 10 ** (ebn0_db / 10) / branches
+    p = (1 - np.sqrt(snr / (1 + snr))) / 2
+    return p**branches * sum(comb(branches - 1 + k, k) * (1 - p) ** k for k in range(branches))
+
+
+def relative_error(counts):
+    """One standard error of an ErrorCounts' rate, as a share of it."""
+    return np.sqrt(counts.squares) / counts.errors
+
+
+def cli(*words, status=0, **options):
+    result = subprocess.run(
+        [*SCMA, *map(str, words)], capture_output=True, text=True, timeout=500, **options
+    )
+    assert "Traceback" not in result.stderr
+    assert result.returncode == status, result.stderr
+    return result
+
+
+def cli_json(*words, **options):
+    return json.loads(cli(*words, "--json", **options).stdout)

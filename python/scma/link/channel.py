@@ -1,0 +1,120 @@
+"""Fading channels. Noise is complex with variance N0, and every gain has E|h|^2 = 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scma import checks
+from scma.link.random import RandomStream
+
+FADING_MODES = ("independent", "block", "doppler", "awgn")
+
+
+@dataclass(frozen=True)
+class Fading:
+    """How a complex gain changes from slot to slot. Resources fade independently.
+
+    independent: anew in every slot. block: anew every `coherence` slots. doppler: Clarke's model,
+    with `doppler` the largest shift in cycles per slot. awgn: always one.
+    """
+
+    mode: str = "independent"
+    coherence: int = 1
+    doppler: float = 0.01
+
+    def __post_init__(self) -> None:
+        checks.choice("the fading mode", self.mode, FADING_MODES)
+        coherence = checks.integer("the coherence length", self.coherence, 1, 1 << 40)
+        object.__setattr__(self, "coherence", coherence)
+        checks.real("the Doppler shift in cycles per slot", self.doppler, 1e-9, 0.5)
+
+
+class Channel:
+    """A seeded channel. `first` is the number of the first slot, which fixes gains and noise."""
+
+    def __init__(self, seed: int = 0, fading: Fading | None = None) -> None:
+        self.fading = fading or Fading()
+        self._noise = RandomStream(seed, "noise")
+        self._gain = RandomStream(seed, "gain")
+        self._gain_q = RandomStream(seed, "quadrature gain")
+
+    def ssd(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, ...]:
+        """The paper's model, where I and Q fade independently: x (n, K) to (y, gain_i, gain_q)."""
+        checks.shape("x", x, ("n", "K"))
+        gain_i, gain_q = (s.rayleigh(first, *x.shape) for s in (self._gain, self._gain_q))
+        faded = np.empty(x.shape, np.complex64)
+        np.multiply(x.real, gain_i, out=faded.real)
+        np.multiply(x.imag, gain_q, out=faded.imag)
+        return self._add_noise(faded, n0, first), gain_i, gain_q
+
+    def downlink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """x (n, K) to (y, h), with y = h x + noise."""
+        checks.shape("x", x, ("n", "K"))
+        h = self.gains(first, *x.shape)
+        return self._add_noise(h * x, n0, first), h
+
+    def uplink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Each user's codewords x (n, K, J) to y (n, K) and h (n, K, J)."""
+        checks.shape("x", x, ("n", "K", "J"))
+        h = self.gains(first, len(x), x.shape[1] * x.shape[2]).reshape(x.shape)
+        return self._add_noise(np.einsum("nkj,nkj->nk", h, x), n0, first), h
+
+    def gains(self, first: int, count: int, width: int) -> np.ndarray:
+        """Complex gains (count, width), each column an independent process."""
+        if self.fading.mode == "awgn" or count == 0:
+            return np.ones((count, width), np.complex64)
+        if self.fading.mode == "independent":
+            return self._gain.gaussian(first, count, width)
+        if self.fading.mode == "doppler":
+            return _doppler_gains(self._gain, self.fading.doppler, first, count, width)
+        index = np.arange(first, first + count) // self.fading.coherence
+        start = int(index[0])
+        return self._gain.gaussian(start, int(index[-1]) - start + 1, width).take(index - start, 0)
+
+    def _add_noise(self, signal: np.ndarray, n0: float, first: int) -> np.ndarray:
+        y = self._noise.gaussian(first, *signal.shape, variance=checks.positive("N0", n0))
+        y += signal
+        return y
+
+
+def equalize_phase(y: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Turn y back by the phase of h. Returns it with |h|. Where h is zero, y stays as it is."""
+    checks.shape("h", h, y.shape)
+    gain = np.sqrt(np.square(h.real) + np.square(h.imag))
+    with np.errstate(all="ignore"):
+        turned = np.conj(h) * y
+        turned *= 1 / gain
+    if not gain.all():
+        turned[gain == 0] = y[gain == 0]
+    return turned, gain
+
+
+# Doppler fading is white noise through a filter with Clarke's spectrum, on a grid of eight points
+# to a cycle of the largest shift, and read between grid points by cubic interpolation.
+_GRID_PER_CYCLE = 8
+_FILTER_TAPS = 513
+
+
+def _clarke_filter() -> np.ndarray:
+    """Clarke's spectrum is infinite at its edges, so each bin takes its integral, an arcsine."""
+    edges = (np.arange(_FILTER_TAPS + 1) / _FILTER_TAPS - 0.5) * _GRID_PER_CYCLE
+    power = np.diff(np.arcsin(edges.clip(-1, 1)))
+    taps = np.fft.fftshift(np.fft.ifft(np.fft.ifftshift(np.sqrt(power))).real)
+    return taps / np.linalg.norm(taps)
+
+
+def _doppler_gains(
+    stream: RandomStream, doppler: float, first: int, count: int, width: int
+) -> np.ndarray:
+    from scipy.ndimage import correlate1d
+
+    time = np.arange(first, first + count) * (doppler * _GRID_PER_CYCLE)
+    index = time.astype(np.int64)
+    start = int(index[0])
+    white = stream.gaussian(start, int(index[-1]) - start + 3 + _FILTER_TAPS, width)
+    # A direct sum, unlike an FFT, gives each value the same rounding however the stream is cut.
+    grid = correlate1d(white.view(np.float32), _clarke_filter(), axis=0)[_FILTER_TAPS // 2 :]
+    t = (time - index).astype(np.float32)[:, None]
+    before, at, after, beyond = (grid.take(index - start + i, axis=0) for i in range(4))
+    inner = (t + 1) * (t - 2) / 2 * ((t - 1) * at - t * after)
+    return (inner + t * (t - 1) / 6 * ((t + 1) * beyond - (t - 2) * before)).view(np.complex64)

@@ -1,0 +1,14 @@
+'[SCMA]':
+- Link:
+  - scma_encoder
+  - scma_quadrature_delay
+  - scma_phase_equalizer
+  - scma_quadrature_deinterleaver
+  - scma_mpa_detector
+  - scma_transmitter
+  - scma_receiver
+- Testbed:
+  - scma_bit_source
+  - scma_rayleigh_channel
+  - scma_uplink_channel
+  - scma_error_counter

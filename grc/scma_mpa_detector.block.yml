@@ -1,0 +1,191 @@
+id: scma_mpa_detector
+label: SCMA MPA Detector
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: p-cb1
+  options: [p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, file]
+  option_labels: [p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, From a file]
+- id: codebook_file
+  label: Codebook File
+  dtype: file_open
+  hide: ${ 'none' if codebook == 'file' else 'all' }
+- id: resources
+  label: Resources
+  dtype: int
+  default: '4'
+  hide: part
+- id: users
+  label: Users
+  dtype: int
+  default: '6'
+  hide: part
+- id: channel
+  label: Channel
+  dtype: enum
+  default: ssd
+  options: [ssd, downlink, awgn, uplink]
+  option_labels: [SSD, Conventional downlink, AWGN, Uplink]
+- id: noise
+  label: Noise Level
+  dtype: enum
+  default: ebn0_db
+  options: [ebn0_db, n0]
+  option_labels: [Eb/N0, N0]
+  hide: part
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '10'
+  hide: ${ 'none' if noise == 'ebn0_db' else 'all' }
+- id: n0
+  label: N0
+  dtype: real
+  default: '0.05'
+  hide: ${ 'none' if noise == 'n0' else 'all' }
+- id: rate
+  label: Code Rate
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if noise == 'ebn0_db' else 'all' }
+- id: algorithm
+  label: Algorithm
+  dtype: enum
+  default: mpa
+  options: [mpa, max-log, map]
+  option_labels: [MPA, Max-Log MPA, Exact MAP]
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '6'
+  hide: ${ 'none' if algorithm != 'map' else 'all' }
+- id: schedule
+  label: Schedule
+  dtype: enum
+  default: flooding
+  options: [flooding, serial]
+  option_labels: [Flooding, Serial]
+  hide: part
+- id: early_stop
+  label: Stop Early
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: output
+  label: Output
+  dtype: enum
+  default: bits
+  options: [bits, llr, extrinsic]
+  option_labels: [Hard bits, LLRs, Extrinsic LLRs]
+  option_attributes:
+    type: [byte, float, float]
+- id: user
+  label: User (0 = all)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if user else 'part' }
+- id: n0_input
+  label: N0 Input
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: prior_input
+  label: Prior Inputs
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+
+inputs:
+- label: y
+  domain: stream
+  dtype: complex
+  vlen: ${ resources }
+- label: gain_i
+  domain: stream
+  dtype: float
+  vlen: ${ resources }
+  hide: ${ channel != 'ssd' }
+- label: gain_q
+  domain: stream
+  dtype: float
+  vlen: ${ resources }
+  hide: ${ channel != 'ssd' }
+- label: h
+  domain: stream
+  dtype: complex
+  vlen: ${ resources * (users if channel == 'uplink' else 1) }
+  hide: ${ channel in ('ssd', 'awgn') }
+- label: n0
+  domain: stream
+  dtype: float
+  vlen: ${ resources }
+  hide: ${ not n0_input }
+- label: prior
+  domain: stream
+  dtype: float
+  multiplicity: ${ users }
+  hide: ${ not prior_input }
+
+outputs:
+- label: out
+  domain: stream
+  dtype: ${ output.type }
+  multiplicity: ${ 1 if user else users }
+
+asserts:
+- ${ codebook != 'file' or codebook_file != '' }
+- ${ 1 <= resources <= 256 }
+- ${ 1 <= users <= 256 }
+- ${ n0 > 0 }
+- ${ -300 <= ebn0_db <= 300 }
+- ${ 0 < rate <= 1 }
+- ${ 1 <= iterations <= 1000 }
+- ${ 0 <= user <= users }
+
+templates:
+  imports: from gnuradio import scma
+  make: |-
+    scma.mpa_detector(
+        ${ codebook_file if codebook == "'file'" else codebook },
+        ${noise}=${ n0 if noise == 'n0' else ebn0_db }, rate=${rate},
+        channel='${channel}',
+        iterations=${iterations}, algorithm='${algorithm}',
+        schedule='${schedule}', early_stop=${early_stop},
+        output='${output}', user=${user} or None,
+        n0_input=${n0_input}, prior_input=${prior_input},
+        shape=(${resources}, ${users}),
+    )
+  callbacks:
+  - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
+  - set_iterations(${iterations})
+
+documentation: |-
+  Separates the users.
+
+  Input: y, K complex values for each codeword, and its gains. SSD takes gain_i and
+  gain_q, the downlink takes h, the uplink K x J gains, and AWGN none. On request there is
+  also an input of K noise variances, and one of prior LLRs for each user.
+
+  Output: one stream for each user, or only for the chosen one, counted from 1: log2 M
+  bits (0 or 1) or LLRs, ln P(0)/P(1), for each codeword. A codeword with a NaN or
+  infinite sample gives zeros.
+
+  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
+  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+
+  Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
+  can change while running.
+
+  Iterations: can change while running. The serial schedule needs fewer. Stop Early ends
+  them once all users have settled, which changes the size of the LLRs.
+
+file_format: 1

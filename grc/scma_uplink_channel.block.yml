@@ -1,0 +1,126 @@
+id: scma_uplink_channel
+label: SCMA Uplink Channel
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: p-cb1
+  options: [p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, file]
+  option_labels: [p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, From a file]
+- id: codebook_file
+  label: Codebook File
+  dtype: file_open
+  hide: ${ 'none' if codebook == 'file' else 'all' }
+- id: resources
+  label: Resources
+  dtype: int
+  default: '4'
+  hide: part
+- id: users
+  label: Users
+  dtype: int
+  default: '6'
+  hide: part
+- id: noise
+  label: Noise Level
+  dtype: enum
+  default: ebn0_db
+  options: [ebn0_db, n0]
+  option_labels: [Eb/N0, N0]
+  hide: part
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '10'
+  hide: ${ 'none' if noise == 'ebn0_db' else 'all' }
+- id: n0
+  label: N0
+  dtype: real
+  default: '0.05'
+  hide: ${ 'none' if noise == 'n0' else 'all' }
+- id: rate
+  label: Code Rate
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if noise == 'ebn0_db' else 'all' }
+- id: mode
+  label: Fading
+  dtype: enum
+  default: independent
+  options: [independent, block, doppler, awgn]
+  option_labels: [Independent per slot, Block fading, Doppler, AWGN only]
+- id: coherence
+  label: Coherence (slots)
+  dtype: int
+  default: '100'
+  hide: ${ 'none' if mode == 'block' else 'all' }
+- id: doppler
+  label: Doppler (cycles/slot)
+  dtype: real
+  default: '0.01'
+  hide: ${ 'none' if mode == 'doppler' else 'all' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: x
+  domain: stream
+  dtype: complex
+  vlen: ${ resources }
+  multiplicity: ${ users }
+
+outputs:
+- label: y
+  domain: stream
+  dtype: complex
+  vlen: ${ resources }
+- label: h
+  domain: stream
+  dtype: complex
+  vlen: ${ resources * users }
+  optional: true
+
+asserts:
+- ${ codebook != 'file' or codebook_file != '' }
+- ${ 1 <= resources <= 256 }
+- ${ 1 <= users <= 256 }
+- ${ n0 > 0 }
+- ${ -300 <= ebn0_db <= 300 }
+- ${ 0 < rate <= 1 }
+- ${ coherence >= 1 }
+- ${ 0 < doppler <= 0.5 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import scma
+  make: |-
+    scma.uplink_channel(
+        ${ codebook_file if codebook == "'file'" else codebook },
+        ${noise}=${ n0 if noise == 'n0' else ebn0_db }, rate=${rate},
+        mode='${mode}', seed=${seed}, coherence=${coherence}, doppler=${doppler},
+        shape=(${resources}, ${users}),
+    )
+  callbacks:
+  - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
+
+documentation: |-
+  Uplink fading and Gaussian noise: each user has its own complex gain on each resource.
+
+  Input: each user's codewords, from an encoder with an output for each user.
+
+  Output: their faded sum with noise, and the K x J gains, resource by resource.
+
+  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
+  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+
+  Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
+  can change while running.
+
+  Fading: as in the Rayleigh channel.
+
+file_format: 1

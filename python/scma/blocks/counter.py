@@ -1,0 +1,115 @@
+"""The error counter."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+
+from scma import checks
+from scma.blocks.stream import Port, StreamBlock, gather_users
+from scma.codebook.codebook import MOST_USERS
+from scma.link.counting import ErrorCounts, errors_by_trial
+
+_REPORT = pmt.intern("report")
+
+
+class error_counter(StreamBlock):
+    """Compares the users' sent bits (the first J inputs) with their received ones (the next J).
+
+    Bits are taken `block_bits` at a time from each user: log2 M, or a code's k. The flowgraph ends
+    with the block that reaches `max_errors`, `max_block_errors` or `max_bits`; 0 is no limit.
+    After every `interval` blocks, the BER so far goes to the optional float output, and the counts
+    to the message port `report`. `counts` and `block_counts` hold the results.
+    """
+
+    # The sent bits wait here while their codewords cross the longest quadrature delay.
+    buffer_items = 1 << 19
+    items_per_call = 1 << 17
+    required_outputs = 0
+
+    def __init__(
+        self,
+        users: int = 6,
+        block_bits: int = 1,
+        max_errors: int = 0,
+        max_bits: int = 0,
+        *,
+        max_block_errors: int = 0,
+        interval: int = 100_000,
+    ) -> None:
+        self._users = checks.integer("users", users, 1, MOST_USERS)
+        self._width = checks.integer("block_bits", block_bits, 1, 1 << 16)
+        self._max_errors = checks.integer("max_errors", max_errors, 0)
+        self._max_block_errors = checks.integer("max_block_errors", max_block_errors, 0)
+        self._max_bits = checks.integer("max_bits", max_bits, 0)
+        self._interval = checks.integer("interval", interval, 1)
+        inputs = [Port(np.uint8, per_unit=self._width)] * (2 * self._users)
+        super().__init__("scma_error_counter", inputs, [Port(np.float32)], {})
+        self.message_port_register_out(_REPORT)
+        self.reset()
+
+    def reset(self) -> None:
+        self.counts = ErrorCounts.empty(self._users, self._width)
+        self.block_counts = ErrorCounts.empty(self._users, 1)
+        self._restarting = False
+        self._counts_from = 0
+
+    def restart(self, _watched: Any = None) -> None:
+        """Start again from zero, passing over the bits that are already on their way."""
+        self._restarting = True
+
+    @property
+    def ber(self) -> float:
+        return self.counts.rate
+
+    def summary(self) -> str:
+        counts = self.counts
+        return f"{counts.rate:.3e} ({counts.errors} errors in {counts.total} bits)"
+
+    def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
+        if self._restarting:
+            self.reset()
+            self._counts_from = first + self.waiting_units
+        skipped = max(self._counts_from - first, 0)
+        sent = gather_users(inputs[: self._users], count)[skipped:]
+        received = gather_users(inputs[self._users :], count)[skipped:]
+        wanted = self._blocks_to_limit(sent, received)
+        self.finished = wanted <= len(sent)
+        rates, start = [], 0
+        while start < min(wanted, len(sent)):
+            stop = min(start + self._interval - self.counts.trials % self._interval, wanted)
+            self.counts += ErrorCounts.between(sent[start:stop], received[start:stop])
+            self.block_counts += ErrorCounts.of_blocks(sent[start:stop], received[start:stop])
+            if self.counts.trials % self._interval == 0 or stop == wanted <= len(sent):
+                rates.append(self.ber)
+                self._report()
+            start = stop
+        return [np.array(rates, np.float32)]
+
+    def _blocks_to_limit(self, sent: np.ndarray, received: np.ndarray) -> int:
+        """How many blocks it takes to reach a limit; more than there are, if they do not."""
+        wanted = len(sent) + 1
+        if self._max_bits:
+            wanted = min(
+                wanted, -(-self._max_bits // (self._users * self._width)) - self.counts.trials
+            )
+        if self._max_errors:
+            running = errors_by_trial(sent, received)[0].cumsum()
+            wanted = min(
+                wanted, int(running.searchsorted(self._max_errors - self.counts.errors)) + 1
+            )
+        if self._max_block_errors:
+            running = (sent != received).any(axis=2).sum(axis=1).cumsum()
+            missing = self._max_block_errors - self.block_counts.errors
+            wanted = min(wanted, int(running.searchsorted(missing)) + 1)
+        return wanted
+
+    def _report(self) -> None:
+        report = {
+            "ber": self.ber,
+            "bit_errors": self.counts.errors,
+            "bits": self.counts.total,
+            "user_ber": self.counts.user_rates,
+            "bler": self.block_counts.rate,
+        }
+        self.message_port_pub(_REPORT, pmt.to_pmt(report))

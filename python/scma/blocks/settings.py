@@ -1,0 +1,33 @@
+"""Parameters that several blocks share."""
+
+from scma import checks
+from scma.codebook import Codebook, CodebookLike, as_codebook
+
+
+def sized_codebook(source: CodebookLike, shape: tuple[int, int] | None) -> Codebook:
+    """`shape` is the (K, J) that GRC drew the block's ports for."""
+    codebook = as_codebook(source)
+    if shape is not None and tuple(shape) != (codebook.resources, codebook.users):
+        raise ValueError(
+            f"{codebook.name} has {codebook.resources} resources and {codebook.users} users, but "
+            f"the block is set to {shape[0]} and {shape[1]}; change its Resources and Users"
+        )
+    return codebook
+
+
+class NoiseLevel:
+    """A mixin for blocks that take N0, or an Eb/N0 that sets it. Both can change while running."""
+
+    def init_noise(self, codebook: Codebook, ebn0_db: float, n0: float | None, rate: float) -> None:
+        self.codebook = codebook
+        self._rate = checks.code_rate(rate)
+        if n0 is None:
+            self.set_ebn0_db(ebn0_db)
+        else:
+            self.set_n0(n0)
+
+    def set_ebn0_db(self, ebn0_db: float) -> None:
+        self.set_n0(self.codebook.n0(checks.real("Eb/N0", ebn0_db), self._rate))
+
+    def set_n0(self, n0: float) -> None:
+        self.n0 = checks.positive("N0", n0)

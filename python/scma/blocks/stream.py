@@ -1,0 +1,218 @@
+"""The streaming that all blocks share: whole units in, arrays out, tags in place."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from scma.blocks.failure import fail
+from scma.blocks.ownership import Owned
+
+WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
+
+
+class Port(NamedTuple):
+    """Items of `width` values, of which `per_unit` make one unit of work."""
+
+    dtype: type
+    width: int = 1
+    per_unit: int = 1
+
+    def signature(self) -> np.dtype:
+        return np.dtype((self.dtype, (self.width,)))
+
+    @property
+    def item_size(self) -> int:
+        return self.signature().itemsize
+
+
+class StreamBlock(Owned, gr.basic_block):
+    """A block that subclasses fill in with `process`, and where needed `reset` and `flush`.
+
+    All outputs run at one rate. `tag_routes` maps an input to the outputs that get its tags; by
+    default each goes to the output of the same number.
+    """
+
+    # Python blocks need large buffers to be fast, and GNU Radio sizes the buffers on both sides
+    # from the output multiple. Once they exist it goes back to one, so no item is held back.
+    buffer_items = 1 << 16
+    # Keeps each call's arrays in the cache.
+    items_per_call = 1 << 15
+    # How many of the outputs have to be connected; None for all.
+    required_outputs: int | None = None
+
+    def __init__(
+        self,
+        name: str,
+        inputs: Sequence[Port],
+        outputs: Sequence[Port],
+        tag_routes: Mapping[int, Sequence[int]] | None = None,
+    ) -> None:
+        required = len(outputs) if self.required_outputs is None else self.required_outputs
+        out_sig = gr.py_io_signature(required, len(outputs), [p.signature() for p in outputs])
+        gr.basic_block.__init__(self, name, [port.signature() for port in inputs], out_sig)
+        self.inputs, self.outputs = list(inputs), list(outputs)
+        self.error: Exception | None = None
+        self.finished = False
+        self.waiting_units = 0
+        """How many units the fullest input held at the start of this call."""
+        self.gate: Any = None
+        """See Flushing."""
+        if tag_routes is None:
+            tag_routes = {i: [i] for i in range(min(len(inputs), len(outputs)))}
+        self._tag_routes = tag_routes
+        self._pending: Sequence[np.ndarray] = ()
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self.set_output_multiple(self.buffer_items)
+
+    def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
+        """Turn units [first, first + count) into any number of items for each output."""
+        raise NotImplementedError
+
+    def reset(self) -> None:
+        """A new stream begins."""
+
+    def flush(self) -> Sequence[np.ndarray]:
+        """The stream has ended; return what is still held. Only called inside Flushing."""
+        return ()
+
+    def to_basic_block(self) -> Any:
+        self.adopt()
+        return gr.basic_block.to_basic_block(self)
+
+    def start(self) -> bool:
+        self.set_output_multiple(1)
+        # After lock() and unlock() the stream goes on, and its counters are not at zero.
+        if self._position() == 0:
+            self.error, self.finished, self._pending = None, False, ()
+            try:
+                self.reset()
+            except Exception as error:
+                fail(self, error)
+        return True
+
+    def stop(self) -> bool:
+        self.set_output_multiple(self.buffer_items)
+        return True
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        if self._has_pending() or self.finished or self._input_has_ended():
+            return [0] * ninputs
+        return [port.per_unit for port in self.inputs]
+
+    def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
+        try:
+            if self.error or (self.finished and not self._has_pending()):
+                return WORK_DONE
+            if not self._has_pending():
+                self._pending = self._advance(input_items, output_items)[: len(output_items)]
+            if not self._has_pending():
+                return WORK_DONE if self.finished else 0
+            count = min(len(self._pending[0]), *(len(out) for out in output_items))
+            for out, items in zip(output_items, self._pending, strict=True):
+                out[:count] = items[:count].reshape(count, -1)
+            self._pending = [items[count:] for items in self._pending]
+            return count
+        except Exception as error:
+            fail(self, error)
+            return WORK_DONE
+
+    def _position(self) -> int:
+        detail = self.detail()
+        if detail.ninputs():
+            return self.nitems_read(0) // self.inputs[0].per_unit
+        return self.nitems_written(0) // self.outputs[0].per_unit if detail.noutputs() else 0
+
+    def _has_pending(self) -> bool:
+        return bool(self._pending) and len(self._pending[0]) > 0
+
+    def _input_has_ended(self) -> bool:
+        return self.gate is not None and self.gate.detail().done()
+
+    def _advance(self, given: list[np.ndarray], room: list[np.ndarray]) -> Sequence[np.ndarray]:
+        ports = list(zip(given, self.inputs, strict=True))
+        available = [len(items) // port.per_unit for items, port in ports]
+        self.waiting_units = max(available, default=0)
+        longest = max(port.per_unit for port in (*self.inputs, *self.outputs))
+        count = min([max(self.items_per_call // longest, 1), *available])
+        first = self._position()
+        if count == 0:
+            if self._input_has_ended() and self.gate.nitems_written(0) == self.nitems_read(0):
+                self.finished = True
+                return self.flush()
+            return ()
+        arrays = [items[: count * port.per_unit] for items, port in ports]
+        result = self.process(first, count, *arrays)
+        self._forward_tags(count, len(room))
+        for index, port in enumerate(self.inputs):
+            self.consume(index, count * port.per_unit)
+        # What waits for room must not point into an input buffer, which is about to be reused.
+        return [a.copy() if any(np.may_share_memory(a, b) for b in given) else a for a in result]
+
+    def output_offset(self, port: int, offset: int) -> int:
+        """Where a tag from this item of this input belongs."""
+        return offset * self.outputs[0].per_unit // self.inputs[port].per_unit
+
+    def _forward_tags(self, count: int, connected: int) -> None:
+        for source, targets in self._tag_routes.items():
+            for tag in self.get_tags_in_window(source, 0, count * self.inputs[source].per_unit):
+                for target in (t for t in targets if t < connected):
+                    offset = self.output_offset(source, tag.offset)
+                    self.add_item_tag(target, offset, tag.key, tag.value, tag.srcid)
+
+
+class Hierarchy(Owned, gr.hier_block2):
+    """A hierarchical block with ports like those of the blocks inside it."""
+
+    def __init__(self, name: str, inputs: Sequence[Port], outputs: Sequence[Port]) -> None:
+        signatures = (
+            gr.io_signature.makev(len(ports), len(ports), [p.item_size for p in ports] or [0])
+            for ports in (inputs, outputs)
+        )
+        gr.hier_block2.__init__(self, name, *signatures)
+        self.inputs, self.outputs = list(inputs), list(outputs)
+
+    def to_basic_block(self) -> Any:
+        self.adopt()
+        return self._impl.to_basic_block()
+
+
+class Flushing(Hierarchy):
+    """Wraps a block with one input, of one item to a unit, so that its `flush` is called.
+
+    A Python block cannot see that its input has ended, but it can see that another block has. So a
+    plain copy goes in front of it.
+    """
+
+    def __init__(self, core: StreamBlock) -> None:
+        super().__init__(core.name(), core.inputs, core.outputs)
+        self.core = core
+        core.gate = blocks.copy(core.inputs[0].item_size)
+        self.connect(self, core.gate, core)
+        for port in range(len(core.outputs)):
+            self.connect((core, port), (self, port))
+
+    @property
+    def error(self) -> Exception | None:
+        return self.core.error
+
+
+def wire(flowgraph: Any, source: Any, sink: Any, count: int, first_input: int = 0) -> None:
+    """Connect the source's first `count` outputs to successive inputs of the sink."""
+    for port in range(count):
+        flowgraph.connect((source, port), (sink, first_input + port))
+
+
+def gather_users(streams: Sequence[np.ndarray], count: int) -> np.ndarray:
+    """One stream for each user to an array (count, J, items per unit)."""
+    width = streams[0].size // count
+    whole = np.dtype(f"V{streams[0].itemsize * width}")  # Moves a user's items in one piece.
+    stacked = np.stack([stream.reshape(count, width).view(whole) for stream in streams], axis=1)
+    return stacked.view(streams[0].dtype)
+
+
+def split_users(values: np.ndarray) -> list[np.ndarray]:
+    """The inverse of gather_users."""
+    whole = np.ascontiguousarray(values).view(f"V{values.itemsize * values.shape[2]}")
+    return [whole[:, user, 0].copy().view(values.dtype) for user in range(values.shape[1])]

@@ -1,0 +1,54 @@
+"""What every block gets from StreamBlock."""
+
+import gc
+import weakref
+
+import pytest
+from gnuradio import blocks, gr
+
+import scma
+from support import bpsk
+
+
+def failing_flowgraph():
+    """The encoder meets a byte that is not a bit, while an unrelated branch runs for ever."""
+    top = gr.top_block()
+    top.connect(blocks.vector_source_b([0, 7], True), scma.transmitter(bpsk()), blocks.null_sink(8))
+    top.connect(blocks.null_source(1), blocks.null_sink(1))
+    return top
+
+
+def test_an_exception_stops_the_whole_flowgraph_with_its_message(capfd):
+    top = failing_flowgraph()
+    top.run()
+    assert "must be 0 or 1, but one is 7" in capfd.readouterr().err
+    with pytest.raises(scma.BlockError, match=r"scma_encoder.*one is 7"):
+        scma.run(failing_flowgraph())
+    with pytest.raises(scma.BlockError):
+        scma.raise_failure(top)
+
+
+class Wrapper(gr.hier_block2):
+    def __init__(self):
+        super().__init__("wrapper", gr.io_signature(1, 1, 1), gr.io_signature(1, 1, 8))
+        self.connect(self, scma.encoder(bpsk()), self)
+
+
+@pytest.mark.parametrize("make", [lambda: scma.transmitter(bpsk(), 0), Wrapper])
+def test_inline_blocks_survive_collection_and_a_second_run(make):
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    top.connect(scma.bit_source(1, length=1000), make(), scma.quadrature_delay(3, 1), sink)
+    for runs in (1, 2):
+        gc.collect()
+        top.run()
+        assert len(sink.data()) == 1003 * runs
+
+
+def test_blocks_go_when_their_flowgraph_does():
+    top, delay = gr.top_block(), scma.quadrature_delay(1, 1)
+    top.connect(blocks.vector_source_c([1]), delay, blocks.null_sink(8))
+    top.run()
+    core = weakref.ref(delay.core)
+    del top, delay
+    gc.collect()
+    assert core() is None

@@ -1,0 +1,51 @@
+"""What all figures share: their style, users' text, and saving."""
+
+from pathlib import Path
+from typing import Any
+
+from scma import storage
+
+FORMATS = (".png", ".pdf", ".svg")
+# Okabe and Ito's palette, which colour-blind readers can tell apart, without its yellow.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+MARKERS = "os^Dv<>PX"
+EBN0_LABEL = r"$E_b/N_0$ (dB)"
+
+
+def check_figure_path(path: storage.PathLike) -> None:
+    if Path(path).suffix.lower() not in FORMATS:
+        raise ValueError(f"cannot plot to {path}: the name must end in {', '.join(FORMATS)}")
+    storage.check_writable(path)
+
+
+def new_figure(width: float = 6.4, height: float = 4.6) -> Any:
+    """A figure that needs no display, and leaves pyplot's state alone."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def literal(text: str) -> str:
+    """Keep matplotlib from reading a user's text as mathematics, or hiding it from a legend."""
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return ("\u200b" if printable.startswith("_") else "") + printable.replace("$", r"\$")
+
+
+def finish_axes(axes: Any, ylabel: str) -> None:
+    axes.set(xlabel=EBN0_LABEL, ylabel=ylabel)
+    axes.grid(which="major", color="0.82", linewidth=0.6)
+    axes.grid(which="minor", color="0.93", linewidth=0.4)
+    labels = axes.get_legend_handles_labels()[1]
+    if len(labels) > 6:
+        axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    elif labels:
+        axes.legend(fontsize=8)
+
+
+def save_figure(figure: Any, path: storage.PathLike) -> None:
+    import matplotlib
+
+    check_figure_path(path)
+    # Journals refuse Type 3 fonts.
+    with matplotlib.rc_context({"pdf.fonttype": 42}), storage.atomic_write(path) as file:
+        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)

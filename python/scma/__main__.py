@@ -1,0 +1,5 @@
+import sys
+
+from scma.cli import main
+
+sys.exit(main())

@@ -1,0 +1,71 @@
+"""Argument types that several commands share."""
+
+import argparse
+import math
+from fractions import Fraction
+from typing import Any
+
+_MOST_VALUES = 1000
+
+
+def number_list(text: str) -> list[float]:
+    """`12,16`, `START:STEP:STOP`, `START:STOP` (in steps of 1), or several, joined by commas."""
+    values: list[float] = []
+    for part in text.split(","):
+        try:
+            numbers = [float(field) for field in part.split(":")]
+        except ValueError:
+            numbers = []
+        if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers)):
+            raise argparse.ArgumentTypeError(
+                f"{part!r} is not a finite number or START:STEP:STOP, as in 12,16 or 0:2:20"
+            )
+        start, step, stop = numbers[0], numbers[1] if len(numbers) == 3 else 1.0, numbers[-1]
+        if step == 0 or (stop - start) / step < 0:
+            raise argparse.ArgumentTypeError(f"the step of {part!r} (START:STEP:STOP) never ends")
+        if len(values) + (stop - start) / step >= _MOST_VALUES:
+            raise argparse.ArgumentTypeError(f"{text!r} gives more than {_MOST_VALUES} values")
+        values += [round(start + i * step, 9) for i in range(int((stop - start) / step + 1e-9) + 1)]
+    return values
+
+
+def whole_number(text: str) -> int:
+    """Also as 1e9."""
+    try:
+        if text.lstrip("+-").isdecimal():
+            return int(text)
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def code_rate(text: str) -> Fraction:
+    try:
+        top, _, bottom = text.partition("/")
+        rate = Fraction(float(top) / float(bottom or 1)).limit_denominator(10**6)
+        if 0 < rate < 1:
+            return rate
+    except (ValueError, ZeroDivisionError, OverflowError):
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a rate between 0 and 1, such as 5/6 or 0.5")
+
+
+def add_list(parser: Any, flag: str, metavar: str, help: str) -> None:
+    """An option with several values: after it, between commas, or by repeating it."""
+    parser.add_argument(flag, nargs="+", action="extend", metavar=metavar, help=help)
+
+
+def listed(values: list[str] | None, default: str) -> list[str]:
+    return list(dict.fromkeys(part for value in values or [default] for part in value.split(",")))
+
+
+def add_workers(parser: Any, scheduler: bool = False) -> None:
+    parser.add_argument("--workers", type=whole_number, metavar="N", help="default: all cores")
+    if scheduler:
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+
+
+def add_seed(parser: Any) -> None:
+    parser.add_argument("--seed", type=whole_number, default=0, metavar="N", help="default: 0")

@@ -1,0 +1,124 @@
+"""Simulate error rates. Every combination of the codebooks, channels and algorithms is a curve."""
+
+import argparse
+import itertools
+import sys
+from pathlib import Path
+
+import scma
+from scma import experiment
+from scma.cli import EXIT_INTERRUPTED, display
+from scma.cli.arguments import add_list, add_seed, add_workers, listed, number_list, whole_number
+from scma.codebook import Codebook, load_distinct
+from scma.experiment.figures import check_figure_path
+from scma.experiment.settings import ENGINES
+from scma.link.detector import SCHEDULES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    link = parser.add_argument_group("link")
+    add_list(link, "--codebook", "NAME|FILE", "default: p-cb1")
+    add_list(link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink")
+    add_list(link, "--algorithm", "A", "mpa (default), max-log, map")
+    link.add_argument("--iterations", type=whole_number, metavar="N", help="default: 6")
+    link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
+    link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
+    link.add_argument("--engine", choices=ENGINES, default="array")
+
+    sweep = parser.add_argument_group("sweep")
+    sweep.add_argument(
+        "--ebn0", type=number_list, metavar="DB", help="such as 12,16 (default: 0:4:20)"
+    )
+    sweep.add_argument(
+        "--min-errors", type=whole_number, metavar="N", help="ends a point (default: 1000)"
+    )
+    sweep.add_argument(
+        "--max-bits", type=whole_number, default=10**9, metavar="N", help="ends one too (1e9)"
+    )
+    add_seed(sweep)
+    add_workers(sweep, scheduler=True)
+
+    output = parser.add_argument_group("output")
+    output.add_argument("--out", metavar="FILE", help="save to this JSON file, or resume it")
+    output.add_argument("--plot", metavar="FILE", help="a .png, .pdf or .svg")
+    output.add_argument("--json", action="store_true", help="print JSON instead of the table")
+    output.add_argument("--per-user", action="store_true", help="add each user's rate to the table")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    sweep = _sweep(arguments)
+    if arguments.plot:
+        check_figure_path(arguments.plot)
+    if arguments.out and Path(arguments.out).suffix.lower() in (
+        ".csv",
+        ".mat",
+        ".png",
+        ".pdf",
+        ".svg",
+    ):
+        raise ValueError(
+            f"--out writes JSON, not {arguments.out}; `scma export` and `scma plot` convert it"
+        )
+    seen: list[experiment.Results] = []
+    status = 0
+    try:
+        with display.sweep_progress() as show_progress:
+
+            def progress(results: experiment.Results, seconds: float | None) -> None:
+                seen[:] = [results]
+                show_progress(results, seconds)
+
+            experiment.run(
+                sweep,
+                arguments.out,
+                workers=arguments.workers,
+                scheduler=arguments.scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        if not seen:
+            raise
+        advice = "the same command resumes" if arguments.out else "--out makes a run resumable"
+        print(f"scma: interrupted; {advice}", file=sys.stderr)
+        status = EXIT_INTERRUPTED
+    (results,) = seen
+    if arguments.json:
+        run_facts = {"engine": arguments.engine, "seed": sweep.seed, "complete": results.complete}
+        display.show_json({"points": results.rows(), "simd": scma.instruction_set(), **run_facts})
+    else:
+        display.show(display.results_table(results, arguments.per_user))
+    if arguments.plot and not status:
+        experiment.plot(results, arguments.plot)
+    return status
+
+
+def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
+    combinations = itertools.product(
+        _codebooks(arguments.codebook or ["p-cb1"]),
+        listed(arguments.channel, "ssd"),
+        listed(arguments.algorithm, "mpa"),
+    )
+    iterations = 6 if arguments.iterations is None else arguments.iterations
+    curves = [
+        experiment.Curve(
+            *combination,
+            iterations,
+            arguments.schedule,
+            arguments.early_stop,
+            None,
+            arguments.engine,
+        )
+        for combination in combinations
+    ]
+    min_errors = 1000 if arguments.min_errors is None else arguments.min_errors
+    ebn0_db = arguments.ebn0 or number_list("0:4:20")
+    return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
+
+
+def _codebooks(values: list[str]) -> list[Codebook]:
+    """Commas separate codebooks, except in the name of a file that exists."""
+    return load_distinct(
+        source
+        for value in values
+        for source in ([value] if Path(value.split(":")[0]).exists() else value.split(","))
+    )

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Collection
 from typing import Any
 
@@ -42,6 +43,13 @@ def code_rate(value: Any) -> float:
 
 def seed(value: Any) -> int:
     return integer("seed", value, 0, 2**64 - 1)
+
+
+def workers(value: Any = None) -> int:
+    """None stands for all the cores that this process may use."""
+    if value is not None:
+        return integer("workers", value, 1, 1024)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:

@@ -3,7 +3,7 @@
 import json
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,6 +18,7 @@ from scma.experiment.runner import Progress
 from scma.link.counting import ErrorCounts
 
 _LOG_SECONDS = 5
+_REDRAW_SECONDS = 0.1
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[Any]], left: int = 1) -> Table:
@@ -67,22 +68,51 @@ def _rate(counts: ErrorCounts) -> str:
 
 
 @contextmanager
-def sweep_progress() -> Iterator[Progress]:
-    """A live table on a terminal's standard error; elsewhere, a line every few seconds."""
+def status() -> Iterator[Callable[..., None]]:
+    """Live on a terminal's standard error, with its detail; elsewhere, a line now and then."""
     console = Console(stderr=True)
-    due = time.monotonic() + _LOG_SECONDS
+    pause = _REDRAW_SECONDS if console.is_terminal else _LOG_SECONDS
+    due = 0.0 if console.is_terminal else time.monotonic() + pause
     with Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False) as live:
 
-        def update(results: Results, seconds: float | None) -> None:
+        def update(line: str, detail: Callable[[], Any] = Text) -> None:
             nonlocal due
-            done = sum(map(results.is_done, results.points))
-            status = f"{done} of {len(results.points)} points done"
-            if seconds is not None:
-                status += f", about {int(seconds // 60)} min {int(seconds % 60)} s left"
+            if time.monotonic() < due:
+                return
+            due = time.monotonic() + pause
             if console.is_terminal:
-                live.update(Group(Text(status), results_table(results)), refresh=True)
-            elif time.monotonic() > due:
-                due = time.monotonic() + _LOG_SECONDS
-                print(status, file=sys.stderr, flush=True)
+                live.update(Group(Text(line), detail()), refresh=True)
+            else:
+                print(line, file=sys.stderr, flush=True)
 
         yield update
+
+
+def _left(seconds: float | None) -> str:
+    return "" if seconds is None else f", about {int(seconds // 60)} min {int(seconds % 60)} s left"
+
+
+@contextmanager
+def sweep_progress() -> Iterator[Progress]:
+    with status() as update:
+
+        def progress(results: Results, seconds: float | None) -> None:
+            done = sum(map(results.is_done, results.points))
+            line = f"{done} of {len(results.points)} points done{_left(seconds)}"
+            update(line, lambda: results_table(results))
+
+        yield progress
+
+
+@contextmanager
+def share_progress(activity: str) -> Iterator[Callable[..., None]]:
+    """Yields a function that takes the share of the work that is done, or a note instead."""
+    start = time.monotonic()
+    with status() as update:
+
+        def progress(share: float, note: str = "") -> None:
+            seconds = (time.monotonic() - start) * (1 - share) / share if share else None
+            update(f"{activity}: " + (note or f"{share:.0%}{_left(seconds)}"))
+
+        progress(0)
+        yield progress

@@ -6,9 +6,21 @@ from typing import Any
 from scma import storage
 
 FORMATS = (".png", ".pdf", ".svg")
-# Okabe and Ito's palette, which colour-blind readers can tell apart, without its yellow.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888")
+# For colour-blind readers: Okabe and Ito's palette, less its yellow; and two of Tol's.
+COLORS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#888888",
+    "#882255",
+    "#999933",
+)
 MARKERS = "os^Dv<>PX"
+LINES = {"ssd": "-", "rayleigh": "--", "awgn": "-.", "uplink": (0, (5, 1, 1, 1, 1, 1))}
 EBN0_LABEL = r"$E_b/N_0$ (dB)"
 
 
@@ -23,6 +35,10 @@ def new_figure(width: float = 6.4, height: float = 4.6) -> Any:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def color(index: int) -> str:
+    return COLORS[index % len(COLORS)]
 
 
 def literal(text: str) -> str:

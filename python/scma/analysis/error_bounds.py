@@ -1,0 +1,73 @@
+"""Union bounds on the bit error rate of maximum-likelihood detection."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from scma import checks
+from scma.analysis.estimate import Estimate, at_each
+from scma.analysis.fading import branches, check_channel, mean_decay
+from scma.analysis.pairs import PairSum, pair_sums
+from scma.analysis.paper_bound import paper_bound
+from scma.codebook import Codebook, CodebookLike, as_codebook
+
+PEPS = ("exact", "paper", "chernoff")
+_QUADRATURE_TOLERANCE = 1e-4  # Between successive rules; the later one is far closer than this.
+_MOST_NODES = 256
+
+
+def union_bound(
+    codebook: CodebookLike,
+    ebn0_db: Any,
+    channel: str = "ssd",
+    pep: str = "exact",
+    *,
+    rate: float = 1.0,
+    samples: int | None = None,
+    seed: int = 0,
+) -> Any:
+    """The sum over all pairs of their error probability, weighted by their bit errors.
+
+    `pep` is how a pair's probability is found: exactly, by the paper's bound, or by Chernoff's.
+    With `samples`, only that many sent codewords are tried, and the result is an Estimate.
+    """
+    codebook, channel = as_codebook(codebook), check_channel(channel)
+    if checks.choice("pep", pep, PEPS) == "paper":
+        if samples is not None or channel == "awgn":
+            raise ValueError("the paper's bound is for fading channels, and is never sampled")
+        return at_each(codebook.n0(ebn0_db, rate), lambda n0: paper_bound(codebook, n0, channel))
+
+    def bound(n0: float) -> float:
+        parts = [
+            _bound(codebook, pairs, channel, n0, pep)
+            for pairs in pair_sums(codebook, samples, seed)
+        ]
+        values = np.concatenate(parts) / (codebook.users * codebook.bits_per_codeword)
+        return float(values[0]) if samples is None else Estimate.of_mean(values)
+
+    return at_each(codebook.n0(ebn0_db, rate), bound)
+
+
+def _bound(codebook: Codebook, pairs: PairSum, channel: str, n0: float, pep: str) -> np.ndarray:
+    squares = [branches(channel, own) for own in pairs.differences(codebook.codewords)]
+    weights = pairs.weights(pairs.natural_labels())
+
+    def integrand(angle: float) -> np.ndarray:
+        slope = 1 / (4 * n0 * math.sin(angle) ** 2)
+        return pairs.total([mean_decay(channel, own, slope) for own in squares], weights)
+
+    # Craig: Q(x) is half the mean of exp(-x^2 / (2 sin^2 t)) over t; Chernoff takes its maximum.
+    return (integrand(math.pi / 2) if pep == "chernoff" else _mean_over_angle(integrand)) / 2
+
+
+def _mean_over_angle(integrand: Callable[[float], np.ndarray]) -> np.ndarray:
+    """The trapezoid rule on (0, pi/2), which converges exponentially on a periodic function."""
+    nodes, mean = 1, (integrand(1e-7) + integrand(math.pi / 2)) / 2
+    while nodes < _MOST_NODES:
+        between = sum(integrand((i + 0.5) * math.pi / 2 / nodes) for i in range(nodes)) / nodes
+        nodes, previous, mean = 2 * nodes, mean, (mean + between) / 2
+        if nodes > 4 and abs((mean - previous).sum()) <= _QUADRATURE_TOLERANCE * mean.sum():
+            break
+    return mean

@@ -1,0 +1,112 @@
+"""Compare codebooks' distances, error bounds and mutual information, all at a mean energy of 1."""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+from scma import checks
+from scma.analysis.error_bounds import PEPS
+from scma.analysis.fading import check_channel
+from scma.analysis.report import report
+from scma.cli import display
+from scma.cli.arguments import add_list, add_seed, code_rate, listed, number_list, whole_number
+from scma.codebook import load_distinct
+from scma.experiment import analysis_plots, figures
+from scma.experiment.settings import CHANNEL_LABELS
+
+_GEOMETRY = {
+    "energy": "Energy in the file",
+    "min_euclidean_distance": "Euclidean distance, not squared",
+    "min_product_distance": "MPD, not squared",
+    "tau_min": "tau_min, squared",
+    "papr_db": "PAPR, superimposed (dB)",
+}
+_BY_CHANNEL = {
+    "diversity_order": "diversity order",
+    "labeling_pep_metric": "labelling Pi_R, mean of users",
+    "ebn0_for_rate": "Eb/N0 that reaches the rate (dB)",
+}
+_BY_POINT = {
+    "union_bound_exact": "union bound, exact PEP",
+    "union_bound_paper": "union bound, the paper's PEP",
+    "union_bound_chernoff": "union bound, Chernoff PEP",
+    "ami_upper_bound": "AMI upper bound",
+    "ami": "AMI",
+    "ami_lower_bound_shifted": "AMI lower bound, shifted",
+    "ami_lower_bound": "AMI lower bound",
+    "labeling_feedback_metric": "labelling Upsilon, mean of users",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("codebooks", nargs="+", metavar="NAME|FILE")
+    parser.add_argument(
+        "--ebn0", type=number_list, default=[5, 20], metavar="DB", help="default: 5,20"
+    )
+    add_list(parser, "--channel", "C", "ssd and rayleigh (the default), awgn, uplink")
+    add_list(parser, "--pep", "P", "for the union bound: exact (default), paper, chernoff")
+    parser.add_argument(
+        "--rate", type=code_rate, metavar="R", help="find the Eb/N0 for this code rate"
+    )
+    parser.add_argument(
+        "--samples", type=whole_number, default=5000, metavar="N", help="for the AMI (5000)"
+    )
+    add_seed(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON, with every user's figures")
+    parser.add_argument("--plot", metavar="FILE", help="plot the bounds")
+    parser.add_argument("--constellations", metavar="FILE", help="plot the constellations")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    codebooks = load_distinct(arguments.codebooks)
+    channels = [check_channel(channel) for channel in listed(arguments.channel, "ssd,rayleigh")]
+    peps = [checks.choice("--pep", pep, PEPS) for pep in listed(arguments.pep, "exact")]
+    for path in filter(None, [arguments.plot, arguments.constellations]):
+        figures.check_figure_path(path)
+    options = {"peps": peps, "samples": arguments.samples, "seed": arguments.seed}
+    rate = arguments.rate and float(arguments.rate)
+    reports = []
+    with display.share_progress("analysing") as show_progress:
+        for codebook in codebooks:
+            reports.append(report(codebook, arguments.ebn0, channels, rate=rate, **options))
+            show_progress(len(reports) / len(codebooks))
+    if arguments.json:
+        display.show_json({"codebooks": reports})
+    else:
+        display.show(display.table(["", *(r["name"] for r in reports)], _rows(reports)))
+        print("\nAMI is in bits for each block. +- marks a sampled value, with its standard error.")
+    if arguments.plot:
+        figures.save_figure(analysis_plots.plot_bounds(codebooks, channels), arguments.plot)
+    if arguments.constellations:
+        figures.save_figure(analysis_plots.plot_constellations(codebooks), arguments.constellations)
+
+
+def _rows(reports: list[dict[str, Any]]) -> Iterator[list[str]]:
+    def section(
+        titles: dict[str, str], sources: list[dict], indent: str = ""
+    ) -> Iterator[list[str]]:
+        for key in (key for key in titles if key in sources[0]):
+            yield [indent + titles[key], *(_cell(source, key) for source in sources)]
+
+    yield ["K x M x J", *("{resources} x {size} x {users}".format(**r) for r in reports)]
+    yield from section(_GEOMETRY, reports)
+    for user in range(max(r["users"] for r in reports)):
+        values = (f"{r['mmpd'][user]:.4g}" if user < r["users"] else "" for r in reports)
+        yield [f"MMPD of user {user + 1}, squared", *values]
+    for channel in reports[0]["channels"]:
+        own = [r["channels"][channel] for r in reports]
+        yield [f"{CHANNEL_LABELS[channel]}:"]
+        yield from section(_BY_CHANNEL, own, "  ")
+        for points in zip(*(one["points"] for one in own), strict=True):
+            yield [f"  at {points[0]['ebn0_db']:g} dB:"]
+            yield from section(_BY_POINT, list(points), "    ")
+
+
+def _cell(source: dict[str, Any], key: str) -> str:
+    value = source[key]
+    if isinstance(value, list):
+        value = float("inf") if None in value else sum(value) / len(value)
+    if value is None:
+        return "too large"
+    error = source.get(f"{key}_error")
+    return f"{value:.5g}" if error is None else f"{value:.4g} +- {error:.1g}"

@@ -1,0 +1,105 @@
+"""The bounds as smooth functions of the codewords, with their gradients."""
+
+import math
+
+import numpy as np
+
+from scma.analysis.fading import branches, mean_decay
+from scma.analysis.pairs import PairSum, batch_size, weighted_part
+from scma.codebook import Codebook
+
+OBJECTIVES = ("ber", "ami")
+# One node stands in for Craig's integral: the mean of sin^2 under the weight sin^2G, which is 5/6
+# at a diversity order of 2 and 9/10 at 4. The result is close to a fixed multiple of the bound.
+_CRAIG_SINE_SQUARED = 0.88
+_LEAST_SAMPLES, _MOST_SAMPLES = 8, 512
+
+
+class Objective:
+    """The logarithm of the sum in the union bound (`ber`) or in the AMI lower bound (`ami`).
+
+    Pairs that share a difference in `like` are taken to share it in all codewords. Where the exact
+    sum costs more than `budget` multiplications, a fixed sample of sent codewords stands in.
+    """
+
+    def __init__(
+        self, like: Codebook, kind: str, channel: str, n0: float, budget: float, seed: int = 0
+    ) -> None:
+        self.kind, self.channel = kind, channel
+        self.pairs = PairSum.exact(like)
+        self.is_exact = self.pairs.fits and self.pairs.network.multiplications <= budget
+        if not self.is_exact:
+            batch_size(like)  # Refuses a system that is too large even for this.
+            each = PairSum.sampled(like, np.zeros((1, like.users), int)).network.multiplications
+            count = int(np.clip(budget // each, _LEAST_SAMPLES, _MOST_SAMPLES))
+            # Every user sends each of its codewords equally often.
+            even = np.resize(
+                np.arange(like.size), (like.users, max(count // like.size, 1) * like.size)
+            )
+            self.pairs = PairSum.sampled(like, np.random.default_rng(seed).permuted(even, axis=1).T)
+        self._slope = 1 / (2 * n0) if kind == "ami" else 1 / (4 * n0 * _CRAIG_SINE_SQUARED)
+        self.set_labels(self.pairs.natural_labels())
+
+    def set_labels(self, labels: np.ndarray) -> None:
+        self._weights = self.pairs.weights(labels if self.kind == "ber" else None)
+
+    def value(self, codewords: np.ndarray) -> float:
+        return math.log(weighted_part(self.pairs.network.value(self._tables(codewords)[2])).mean())
+
+    def value_and_gradient(self, codewords: np.ndarray) -> tuple[float, np.ndarray]:
+        """The gradient is complex: by the real parts, plus j times by the imaginary parts."""
+        differences, squares, tables = self._tables(codewords)
+        value, slopes = self.pairs.network.value_and_gradients(tables)
+        gradient = np.zeros_like(codewords)
+        for index, (k, on) in enumerate(self.pairs.resources.items()):
+            through = -2 * self._slope * weighted_part(tables[index] * slopes[index])
+            by_square = [through / (1 + self._slope * square) for square in squares[index]]
+            difference = sum(differences[index])
+            by_sum = difference.real * by_square[0] + 1j * (difference.imag * by_square[-1])
+            for j in on:
+                user, by_difference = self.pairs.users[j], _marginal(by_sum, j, on)
+                np.add.at(gradient[k, :, j], user.sent, by_difference)
+                np.subtract.at(gradient[k, :, j], user.decided, by_difference)
+        return math.log(weighted_part(value).mean()), gradient / weighted_part(value).sum()
+
+    def pair_costs(self, codewords: np.ndarray) -> np.ndarray:
+        """(J, M, M): how much of the sum has this user confuse these two codewords."""
+        tables = self._tables(codewords)[2]
+        slopes = self.pairs.network.value_and_gradients(tables)[1]
+        size, on = self.pairs.size, list(self.pairs.resources.values())
+        costs = []
+        for j, (user, home) in enumerate(zip(self.pairs.users, self.pairs.home, strict=True)):
+            each = _marginal((tables[home] * slopes[home]).real, j, on[home]) / user.totals()
+            one_way = np.bincount(user.pair, each.ravel()[user.slot], size**2).reshape(size, size)
+            costs.append(one_way + one_way.T)
+        return np.array(costs)
+
+    def _tables(self, codewords: np.ndarray) -> tuple[list, list, list[np.ndarray]]:
+        """For each resource: its users' differences, its squared distances and its table."""
+        differences = self.pairs.differences(codewords)
+        squares = [branches(self.channel, own) for own in differences]
+        decays = (mean_decay(self.channel, own, self._slope) for own in squares)
+        return differences, squares, [d * w for d, w in zip(decays, self._weights, strict=True)]
+
+
+class Blend:
+    """A weighted sum of objectives. The last one decides the labels."""
+
+    def __init__(self, parts: list[tuple[float, Objective]]) -> None:
+        self._parts, last = parts, parts[-1][1]
+        self.is_exact, self.uses_labels = last.is_exact, last.kind == "ber"
+        self.set_labels, self.pair_costs = last.set_labels, last.pair_costs
+
+    def value(self, codewords: np.ndarray) -> float:
+        return sum(weight * part.value(codewords) for weight, part in self._parts)
+
+    def value_and_gradient(self, codewords: np.ndarray) -> tuple[float, np.ndarray]:
+        total, slope = 0.0, np.zeros_like(codewords)
+        for weight, part in self._parts:
+            value, gradient = part.value_and_gradient(codewords)
+            total, slope = total + weight * value, slope + weight * gradient
+        return total, slope
+
+
+def _marginal(table: np.ndarray, user: int, on: tuple[int, ...]) -> np.ndarray:
+    return table.sum(axis=tuple(1 + axis for axis, other in enumerate(on) if other != user))

@@ -22,7 +22,14 @@ inline size_t Extent(const py::array& array, int axis) {
   return static_cast<size_t>(array.shape(axis));
 }
 
+template <class T>
+std::vector<T> ToVector(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+void BindAnalysis(py::module_& module);
 void BindDetector(py::module_& module);
+void BindLdpc(py::module_& module);
 void BindSimulation(py::module_& module);
 
 }  // namespace scma

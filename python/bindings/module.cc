@@ -6,6 +6,8 @@ PYBIND11_MODULE(_kernels, module) {
   module.def("active_instruction_set", &scma::ActiveInstructionSet);
   module.def("use_instruction_set", &scma::UseInstructionSet);
   module.def("run_multiply_adds", &scma::RunMultiplyAdds);
+  scma::BindAnalysis(module);
   scma::BindDetector(module);
+  scma::BindLdpc(module);
   scma::BindSimulation(module);
 }

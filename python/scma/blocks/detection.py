@@ -14,15 +14,15 @@ from scma.link.mapping import hard_bits
 _OUTPUTS = ("bits", "llr", "extrinsic")
 
 
-def observation_ports(codebook: Codebook, channel: str, per_unit: int = 1) -> list[Port]:
+def observation_ports(codebook: Codebook, channel: str) -> list[Port]:
     """The inputs of the Detector method that `channel` names: y, and then the gains."""
     resources = codebook.resources
-    slots = Port(np.complex64, resources, per_unit)
+    slots = Port(np.complex64, resources)
     gains = {
-        "ssd": [Port(np.float32, resources, per_unit)] * 2,
+        "ssd": [Port(np.float32, resources)] * 2,
         "downlink": [slots],
         "awgn": [],
-        "uplink": [Port(np.complex64, resources * codebook.users, per_unit)],
+        "uplink": [Port(np.complex64, resources * codebook.users)],
     }
     return [slots, *gains[checks.choice("channel", channel, gains)]]
 

@@ -57,7 +57,7 @@ class StreamBlock(Owned, gr.basic_block):
         self.finished = False
         self.waiting_units = 0
         """How many units the fullest input held at the start of this call."""
-        self.gate: Any = None
+        self.gates: list[Any] = []
         """See Flushing."""
         if tag_routes is None:
             tag_routes = {i: [i] for i in range(min(len(inputs), len(outputs)))}
@@ -97,8 +97,10 @@ class StreamBlock(Owned, gr.basic_block):
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        if self._has_pending() or self.finished or self._input_has_ended():
+        if self._has_pending() or self.finished:
             return [0] * ninputs
+        if self.gates:
+            return [0 if gate.detail().done() else 1 for gate in self.gates]
         return [port.per_unit for port in self.inputs]
 
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
@@ -128,7 +130,10 @@ class StreamBlock(Owned, gr.basic_block):
         return bool(self._pending) and len(self._pending[0]) > 0
 
     def _input_has_ended(self) -> bool:
-        return self.gate is not None and self.gate.detail().done()
+        return any(
+            gate.detail().done() and gate.nitems_written(0) == self.nitems_read(port)
+            for port, gate in enumerate(self.gates)
+        )
 
     def _advance(self, given: list[np.ndarray], room: list[np.ndarray]) -> Sequence[np.ndarray]:
         ports = list(zip(given, self.inputs, strict=True))
@@ -138,7 +143,7 @@ class StreamBlock(Owned, gr.basic_block):
         count = min([max(self.items_per_call // longest, 1), *available])
         first = self._position()
         if count == 0:
-            if self._input_has_ended() and self.gate.nitems_written(0) == self.nitems_read(0):
+            if self._input_has_ended():
                 self.finished = True
                 return self.flush()
             return ()
@@ -179,19 +184,19 @@ class Hierarchy(Owned, gr.hier_block2):
 
 
 class Flushing(Hierarchy):
-    """Wraps a block with one input, of one item to a unit, so that its `flush` is called.
+    """Wraps a block whose inputs have one item to a unit, so that its `flush` is called.
 
     A Python block cannot see that its input has ended, but it can see that another block has. So a
-    plain copy goes in front of it.
+    plain copy goes in front of each input.
     """
 
     def __init__(self, core: StreamBlock) -> None:
         super().__init__(core.name(), core.inputs, core.outputs)
         self.core = core
-        core.gate = blocks.copy(core.inputs[0].item_size)
-        self.connect(self, core.gate, core)
-        for port in range(len(core.outputs)):
-            self.connect((core, port), (self, port))
+        core.gates = [blocks.copy(port.item_size) for port in core.inputs]
+        for port, gate in enumerate(core.gates):
+            self.connect((self, port), gate, (core, port))
+        wire(self, core, self, len(core.outputs))
 
     @property
     def error(self) -> Exception | None:

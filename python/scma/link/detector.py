@@ -13,6 +13,7 @@ from scma.link.simd import kernels
 
 LLR_LIMIT: float = kernels.LLR_LIMIT
 MOST_ITERATIONS = 1000
+CHANNELS = ("ssd", "downlink", "awgn", "uplink")  # The names of the methods that detect.
 SCHEDULES = ("flooding", "serial")
 ALGORITHMS = {
     "mpa": kernels.Algorithm.SUM_PRODUCT,
@@ -146,7 +147,7 @@ class Detector:
             self._schedule == "serial",
             self._early_stop,
         )
-        samples, noise = _rows("y", y, y.shape, is_complex=True), _noise_rows(n0, *y.shape)
+        samples, noise = _rows("y", y, y.shape, is_complex=True), noise_rows(n0, *y.shape)
         llr, invalid, repeated = kernels.detect(
             *self._graphs, settings, channel, samples, gain, gain_q, noise, prior, bool(extrinsic)
         )
@@ -166,7 +167,8 @@ def _rows(name: str, value: ArrayLike, shape: tuple, is_complex: bool = False) -
     return array.reshape(len(array), math.prod(shape[1:])).view(real_type)
 
 
-def _noise_rows(value: ArrayLike, blocks: int, resources: int) -> np.ndarray:
+def noise_rows(value: ArrayLike, blocks: int, resources: int) -> np.ndarray:
+    """N0 with one row or one for each block, and one column or one for each resource."""
     n0 = checks.numeric("N0", value)
     for extreme in (n0.min(), n0.max()) if n0.size else ():
         checks.positive("N0", float(extreme))

@@ -1,0 +1,63 @@
+id: scma_ldpc_decoder
+label: SCMA LDPC Decoder
+flags: [python]
+
+parameters:
+- id: k
+  label: Information Bits (k)
+  dtype: int
+  default: '853'
+- id: n
+  label: Coded Bits (n)
+  dtype: int
+  default: '1024'
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '25'
+- id: decoder
+  label: Decoder
+  dtype: enum
+  default: sum-product
+  options: [sum-product, min-sum]
+  option_labels: [Sum-product, Offset min-sum]
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: float
+
+outputs:
+- label: out
+  domain: stream
+  dtype: byte
+
+asserts:
+- ${ 1 <= k <= 8448 }
+- ${ k < n <= 65536 }
+- ${ 1 <= iterations <= 1000 }
+
+templates:
+  imports: from gnuradio import scma
+  make: |-
+    scma.ldpc_decoder(
+        ${k}, ${n}, ${iterations}, '${decoder}',
+    )
+  callbacks:
+  - set_iterations(${iterations})
+
+documentation: |-
+  The layered 5G NR LDPC decoder. A frame stops once its parity checks hold.
+
+  Input: LLRs, ln P(0)/P(1), n to a frame. A last partial frame is padded with zeros, with
+  a warning.
+
+  Output: k bits for each frame. One that did not decode has a tag decode_failed on its
+  first bit.
+
+  k, n: one 5G NR code block, with redundancy version 0.
+
+  Decoder: min-sum is faster, and a little weaker.
+
+file_format: 1

@@ -1,0 +1,66 @@
+// Encoding of quasi-cyclic LDPC codes, and layered decoding of any LDPC code.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace scma {
+
+// A frame is a row of blocks of `lifting` bits. The information bits come first, and the rest start
+// as zero.
+class LdpcEncoder {
+ public:
+  // Sets a block to the XOR of others, each rotated so that bit i comes from bit i + shift.
+  struct Step {
+    size_t target;
+    std::vector<std::pair<size_t, size_t>> blocks_and_shifts;
+  };
+
+  // `sent` lists the positions in the frame that are transmitted.
+  LdpcEncoder(size_t k, size_t lifting, size_t blocks, std::vector<Step> steps,
+              const std::vector<uint32_t>& sent);
+
+  size_t k() const { return k_; }
+  size_t n() const { return sent_.size(); }
+  void Encode(const uint8_t* information, size_t frames, uint8_t* codewords) const;
+
+ private:
+  size_t k_, lifting_, blocks_, stride_;
+  std::vector<Step> steps_;
+  std::vector<uint32_t> sent_;  // As offsets into the working copy.
+};
+
+// The first k variables are the information bits. Checks are updated in their order here.
+struct LdpcGraph {
+  static constexpr size_t kLargestDegree = 19;          // Of a check; that of NR's base graph 1.
+  static constexpr size_t kLargestVariableDegree = 30;  // Likewise.
+
+  LdpcGraph(size_t k, size_t variables, std::vector<uint32_t> degrees, std::vector<uint32_t> edges,
+            std::vector<uint32_t> sent);
+
+  size_t k, variables;
+  std::vector<uint32_t> degrees;  // Of each check.
+  std::vector<uint32_t> edges;    // The checks' variables, one check after another.
+  std::vector<uint32_t> sent;     // The variable of each transmitted bit; repeats are allowed.
+  bool repeats = false;
+};
+
+struct LdpcJob {
+  const float* llr;  // (frames, n), without NaN.
+  size_t frames;
+  int iterations;
+  bool min_sum;     // 16-bit offset min-sum instead of float sum-product.
+  bool early_stop;  // A frame ends with the first iteration that satisfies its checks.
+
+  uint8_t* bits;             // (frames, k)
+  bool* success;             // Every check holds, and no information bit is a tie.
+  int32_t* iterations_used;  // For each frame.
+  float* extrinsic;          // (frames, n), or null.
+};
+
+// A frame's result does not depend on the frames around it.
+void DecodeLdpc(const LdpcGraph& graph, const LdpcJob& job);
+
+}  // namespace scma

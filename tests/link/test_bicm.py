@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+import scma
+from scma.link import Channel, Fading
+
+
+def transmit(rng, link, channel, frames, ebn0_db):
+    bits = rng.integers(2, size=(frames, link.codebook.users, link.code.k))
+    n0 = link.codebook.n0(ebn0_db, link.rate)
+    encode = scma.encode_users if channel == "uplink" else scma.encode
+    x = encode(link.codebook, link.encode(bits))
+    if channel == "awgn":
+        return bits, Channel(1, Fading("awgn")).downlink(x, n0)[:1], n0
+    return bits, getattr(Channel(1), channel)(x, n0), n0
+
+
+@pytest.mark.parametrize("channel", ["ssd", "downlink", "awgn", "uplink"])
+@pytest.mark.parametrize("algorithm", ["mpa", "max-log", "map"])
+def test_frames_that_log2_m_does_not_divide_come_through(rng, channel, algorithm):
+    link = scma.BicmIdd("ami-cb2", scma.NrLdpc(853, 1024), algorithm=algorithm)
+    bits, observed, n0 = transmit(rng, link, channel, 3, 17)
+    result = link.decode(channel, *observed, n0=np.full(3 * 342, n0))
+    np.testing.assert_array_equal(result.bits, bits)
+    assert result.success.all()
+
+
+def test_feedback_rescues_frames_and_finished_ones_stop(rng):
+    link = scma.BicmIdd("ami-cb1", scma.NrLdpc(853, 1024))
+    bits, observed, n0 = transmit(rng, link, "ssd", 60, 8.6)
+    failures = []
+    for link.outer_iterations in (1, 2, 4):
+        result = link.decode("ssd", *observed, n0=n0)
+        failures.append((result.bits != bits).any(axis=2).sum())
+    assert failures[0] > 2 * failures[1] > 2 * failures[2]
+    assert (
+        result.outer_iterations.min()
+        < 4
+        == result.outer_iterations[~result.success.all(1)].min(initial=4)
+    )
+    last = link.decode("ssd", *(array[-512:] for array in observed), n0=n0)
+    np.testing.assert_array_equal(last.bits, result.bits[-1:])
+
+
+def test_each_user_and_seed_has_its_own_permutation_of_the_codeword(rng):
+    code, bits = scma.NrLdpc(100, 200), rng.integers(2, size=100)
+    links = [scma.BicmIdd("p-cb1", code, seed=seed) for seed in (0, 1)]
+    streams = np.hstack([link.encode([[bits] * 6]) for link in links]).transpose(1, 0, 2)
+    assert len(np.unique(streams, axis=0)) == 12
+    assert set(streams.sum(axis=(1, 2))) == {code.encode([bits]).sum()}
+
+
+def test_a_partial_frame_is_refused():
+    with pytest.raises(ValueError, match="not whole frames of 100"):
+        scma.BicmIdd("p-cb1", scma.NrLdpc(100, 200)).decode("awgn", np.ones((150, 4)), n0=1)

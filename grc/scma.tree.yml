@@ -12,3 +12,11 @@
   - scma_rayleigh_channel
   - scma_uplink_channel
   - scma_error_counter
+- Coding:
+  - scma_ldpc_encoder
+  - scma_ldpc_decoder
+  - scma_bicm_encoder
+  - scma_bicm_receiver
+- Radio:
+  - scma_burst_transmitter
+  - scma_burst_receiver

@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -49,3 +50,13 @@ def shared():
     if not (folder / "reference").is_dir():
         pytest.skip(f"no reference data in {folder}; SCMA_REFERENCE_DIR names its folder")
     return folder
+
+
+@pytest.fixture(scope="session")
+def soapy_environment(tmp_path_factory):
+    """An environment in which SoapySDR has the loopback driver `scmaloop`, and no other."""
+    folder = tmp_path_factory.mktemp("soapy")
+    source = Path(__file__).parent / "radio/soapy_loopback.cc"
+    flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "-Wno-overloaded-virtual"]
+    subprocess.run(["c++", *flags, source, "-o", folder / "loop.so", "-lSoapySDR"], check=True)
+    return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder), "SOAPY_SDR_ROOT": str(folder)}

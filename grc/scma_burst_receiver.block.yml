@@ -1,0 +1,144 @@
+id: scma_burst_receiver
+label: SCMA Burst Receiver
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: ami-cb1
+  options: [p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, ssd-ber-4, ssd-ami-4, ssd-ber-8, ssd-ami-8, file]
+  option_labels: [p-cb1, p-cb2, p-cb3, p-cb4, ami-cb1, ami-cb2, ssd-ber-4, ssd-ami-4, ssd-ber-8, ssd-ami-8, From a file]
+- id: codebook_file
+  label: Codebook File
+  dtype: file_open
+  hide: ${ 'none' if codebook == 'file' else 'all' }
+- id: resources
+  label: Resources
+  dtype: int
+  default: '4'
+  hide: part
+- id: users
+  label: Users
+  dtype: int
+  default: '6'
+  hide: part
+- id: sample_rate
+  label: Sample Rate
+  dtype: real
+  default: samp_rate
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- domain: message
+  id: user1
+  optional: true
+  hide: ${ users < 1 }
+- domain: message
+  id: user2
+  optional: true
+  hide: ${ users < 2 }
+- domain: message
+  id: user3
+  optional: true
+  hide: ${ users < 3 }
+- domain: message
+  id: user4
+  optional: true
+  hide: ${ users < 4 }
+- domain: message
+  id: user5
+  optional: true
+  hide: ${ users < 5 }
+- domain: message
+  id: user6
+  optional: true
+  hide: ${ users < 6 }
+- domain: message
+  id: user7
+  optional: true
+  hide: ${ users < 7 }
+- domain: message
+  id: user8
+  optional: true
+  hide: ${ users < 8 }
+- domain: message
+  id: user9
+  optional: true
+  hide: ${ users < 9 }
+- domain: message
+  id: user10
+  optional: true
+  hide: ${ users < 10 }
+- domain: message
+  id: user11
+  optional: true
+  hide: ${ users < 11 }
+- domain: message
+  id: user12
+  optional: true
+  hide: ${ users < 12 }
+- domain: message
+  id: user13
+  optional: true
+  hide: ${ users < 13 }
+- domain: message
+  id: user14
+  optional: true
+  hide: ${ users < 14 }
+- domain: message
+  id: user15
+  optional: true
+  hide: ${ users < 15 }
+- domain: message
+  id: user16
+  optional: true
+  hide: ${ users < 16 }
+- domain: message
+  id: failed
+  optional: true
+- domain: message
+  id: channel
+  optional: true
+- domain: message
+  id: cells
+  optional: true
+
+asserts:
+- ${ codebook != 'file' or codebook_file != '' }
+- ${ 1 <= resources <= 256 }
+- ${ 1 <= users <= 16 }
+- ${ sample_rate > 0 }
+
+templates:
+  imports: from gnuradio import scma
+  make: |-
+    scma.burst_receiver(
+        ${ codebook_file if codebook == "'file'" else codebook },
+        sample_rate=${sample_rate},
+        shape=(${resources}, ${users}),
+    )
+  callbacks:
+  - set_sample_rate(${sample_rate})
+
+documentation: |-
+  Finds bursts, estimates their offsets, channel and noise, and decodes them. The header
+  gives the code and the length.
+
+  Input: samples at any level, up to 5% of the sample rate off frequency.
+
+  Output: each user's PDUs, with user, sequence, crc_ok, snr_db, frequency_offset (Hz),
+  clock_offset_ppm, sample and lost as metadata. Packets that fail their CRC go to failed,
+  without data. channel (dB) and cells are PDUs for Qt sinks. A Function Probe can call
+  summary for the packet error rates.
+
+  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
+  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+
+  Sample Rate: only scales the reported frequency offset.
+
+file_format: 1

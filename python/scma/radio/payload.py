@@ -1,0 +1,95 @@
+"""Between the users' packets and the cells of the grid."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from scma.codebook import Codebook
+from scma.link.bicm import BicmIdd
+from scma.link.channel import equalize_phase
+from scma.link.detector import Detector
+from scma.link.ldpc import NrLdpc
+from scma.link.mapping import encode, hard_bits
+from scma.link.random import RandomStream
+from scma.radio import ofdm
+from scma.radio.header import Header
+from scma.radio.packets import CODES, FRAME_BITS, Packet
+
+_UNCODED_ITERATIONS = 10
+
+
+class Payload:
+    """The layout for one codebook, code and length.
+
+    The cells are taken carrier by carrier and cut into K equal runs, one for each resource, so a
+    codeword's resources lie a K-th of the band apart. The quadrature delay is cyclic over all the
+    cells: an odd number of half runs, as near to half the band as that allows. Q then lands far
+    from its own I, and midway between the others.
+    """
+
+    def __init__(self, codebook: Codebook, code: str, frames: int, ssd: bool) -> None:
+        # Scaled so that the cells have a mean power of one.
+        scale = np.sqrt(codebook.resources / codebook.users / codebook.energy)
+        self._codebook = Codebook(scale * codebook.codewords)
+        self._link = _link(self._codebook, code)
+        self._shape = frames, codebook.users, CODES[code]
+        self._frame_blocks = -(-FRAME_BITS // codebook.bits_per_codeword)
+        blocks, resources = frames * self._frame_blocks, codebook.resources
+        count = blocks * resources
+        self.symbols = ofdm.LEADING_SYMBOLS + -(-count // ofdm.DATA_CARRIERS)
+        cells = ofdm.data_cells(ofdm.LEADING_SYMBOLS, self.symbols)[:count]
+        # Frames take turns along a run, so that each meets all of its carriers.
+        order = (
+            np.arange(count).reshape(resources, self._frame_blocks, frames).T.reshape(blocks, -1)
+        )
+        delay = blocks * ((resources - 1) // 2) + blocks // 2 if ssd else 0
+        self.cells_i, self.cells_q = cells[order], cells[(order + delay) % count]
+        whitening = RandomStream(0, "payload whitening").bits(0, frames, *self._shape[1:])
+        self._whitening = np.packbits(whitening, axis=2)
+
+    def write(self, packets: Sequence[Packet], stream: int, grid: np.ndarray) -> None:
+        frames, users, k = self._shape
+        raw = (p.pack(user, stream).ljust(frames * k // 8, b"\0") for user, p in enumerate(packets))
+        octets = np.frombuffer(b"".join(raw), np.uint8).reshape(users, frames, -1).swapaxes(0, 1)
+        bits = np.unpackbits(octets ^ self._whitening, axis=2)
+        if isinstance(self._link, BicmIdd):
+            bits = self._link.encode(bits)
+        else:
+            width = self._codebook.bits_per_codeword
+            bits = np.pad(bits, ((0, 0), (0, 0), (0, -k % width))).reshape(frames, users, -1, width)
+            bits = bits.swapaxes(1, 2).reshape(-1, users, width)
+        codewords, cells = encode(self._codebook, bits), grid.reshape(-1)
+        cells.real[self.cells_i], cells.imag[self.cells_q] = codewords.real, codewords.imag
+
+    def read(
+        self, grid: np.ndarray, channel: np.ndarray, n0: float, stream: int
+    ) -> list[Packet | None]:
+        """Each user's packet, or None where its CRC fails."""
+        frames, users, k = self._shape
+        cells, gain = equalize_phase(grid.reshape(-1), channel.reshape(-1))
+        y = cells.take(self.cells_i)
+        y.imag = cells.take(self.cells_q).imag
+        observed = y, gain.take(self.cells_i), gain.take(self.cells_q)
+        if isinstance(self._link, BicmIdd):
+            bits = self._link.decode("ssd", *observed, n0=n0).bits
+        else:
+            decided = hard_bits(self._link.ssd(*observed, n0))
+            bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
+            bits = bits.reshape(frames, users, -1)[..., :k]
+        octets = np.packbits(bits, axis=2) ^ self._whitening
+        return [Packet.unpack(octets[:, user].tobytes(), user, stream) for user in range(users)]
+
+
+def payload_for(codebook: Codebook, header: Header) -> Payload:
+    return _cached_payload(codebook, header.code, header.frames, header.ssd)
+
+
+_cached_payload = lru_cache(maxsize=48)(Payload)
+
+
+@lru_cache(maxsize=16)
+def _link(codebook: Codebook, code: str) -> BicmIdd | Detector:
+    if code == "uncoded":
+        return Detector(codebook, iterations=_UNCODED_ITERATIONS)
+    return BicmIdd(codebook, NrLdpc(CODES[code], FRAME_BITS))

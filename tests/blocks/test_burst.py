@@ -1,0 +1,101 @@
+import time
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, channels, gr
+
+import scma
+from scma.radio import Transmitter
+
+
+def pdu(data):
+    return pmt.cons(pmt.make_dict(), pmt.init_u8vector(len(data), list(data)))
+
+
+def stored(log):
+    messages = (log.get_message(index) for index in range(log.num_messages()))
+    return [(pmt.to_python(pmt.car(m)), bytes(pmt.u8vector_elements(pmt.cdr(m)))) for m in messages]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_pdus_cross_a_channel_with_their_metadata(rng, continuous):
+    top, log = gr.top_block(), blocks.message_debug()
+    transmitter, receiver = (
+        scma.burst_transmitter(continuous=continuous),
+        scma.burst_receiver(sample_rate=2e6),
+    )
+    top.connect(transmitter, channels.channel_model(0.025, 0.01), receiver)
+    top.msg_connect(receiver, "user3", log, "store")
+    data = [rng.bytes(size) for size in (1, 700, 0, 64)]
+    top.start()
+    for one in data:
+        transmitter.post(pmt.intern("user3"), pdu(one))
+    wait_until(lambda: log.num_messages() == 4)
+    top.stop()
+    top.wait()
+    facts, got = zip(*stored(log), strict=True)
+    assert list(got) == data
+    assert [(f["user"], f["sequence"], f["crc_ok"], f["lost"]) for f in facts] == [
+        (3, n, True, 0) for n in range(4)
+    ]
+    assert facts[1]["frequency_offset"] == pytest.approx(20_000, abs=100)
+    assert facts[1]["snr_db"] == pytest.approx(20, abs=1)
+    assert receiver.users[1].received == 0 and "3: 0.0% of 4" in receiver.summary()
+
+
+def test_a_failed_packet_goes_to_its_own_port_without_data():
+    transmitter = Transmitter()
+    bursts = [transmitter.burst([bytes([n]) * 300] * 6) for n in range(3)]
+    bursts[1][1500:] = 0
+    top, receiver, good, bad = (
+        gr.top_block(),
+        scma.burst_receiver(),
+        *(blocks.message_debug() for _ in "ab"),
+    )
+    top.connect(blocks.vector_source_c(np.concatenate(bursts)), receiver)
+    top.msg_connect(receiver, "user1", good, "store")
+    top.msg_connect(receiver, "failed", bad, "store")
+    scma.run(top)
+    assert [(f["sequence"], f["lost"], data[0]) for f, data in stored(good)] == [
+        (0, 0, 0),
+        (2, 1, 2),
+    ]
+    assert [(f["crc_ok"], data) for f, data in stored(bad)] == [(False, b"")] * 6
+
+
+def test_a_length_tag_marks_each_burst():
+    top, transmitter, sink = (
+        gr.top_block(),
+        scma.burst_transmitter(length_tag="len"),
+        blocks.vector_sink_c(),
+    )
+    length = len(Transmitter().burst([b"a"] * 6))
+    top.connect(transmitter, blocks.head(8, 2 * length), sink)
+    for _ in range(2):
+        transmitter.post(pmt.intern("user1"), pdu(b"a"))
+    top.start()
+    wait_until(lambda: len(sink.data()) == 2 * length)
+    top.stop()
+    top.wait()
+    assert [(t.offset, pmt.to_long(t.value)) for t in sink.tags()] == [
+        (0, length),
+        (length, length),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("message", "fault"), [(pdu(bytes(2000)), "too long"), (pmt.PMT_T, "PDUs of bytes")]
+)
+def test_a_bad_message_stops_the_flowgraph_with_its_fault(message, fault):
+    top, transmitter = gr.top_block(), scma.burst_transmitter()
+    top.connect(transmitter, blocks.null_sink(8))
+    transmitter.post(pmt.intern("user1"), message)
+    with pytest.raises(scma.BlockError, match=fault):
+        scma.run(top)

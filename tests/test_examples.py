@@ -5,12 +5,13 @@ import os
 import re
 import subprocess
 import sys
+import time
 
 import pytest
 import yaml
 
 import scma
-from support import ROOT, cli
+from support import ROOT, cli, cli_json
 
 BLOCKS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text())
@@ -22,7 +23,7 @@ QT_DRIVER = """
 import runpy, sys, time
 from PyQt5 import Qt
 app = Qt.QApplication([])
-top = runpy.run_path(sys.argv[1])[sys.argv[2]]()
+top = runpy.run_path(sys.argv[1])[sys.argv[2]](**eval(sys.argv[5]))
 top.start()
 top.show()
 exec(sys.argv[3])
@@ -49,10 +50,12 @@ def python(*words, **options):
     return result.stdout
 
 
-def run_qt(name, folder, action, condition):
+def run_qt(name, folder, action, condition, parameters=None, environment=os.environ):
     script = compiled(ROOT / "examples" / f"{name}.grc", folder)
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
-    python("-c", QT_DRIVER, script, script.stem, action, condition, env=environment)
+    environment = environment | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
+    python(
+        "-c", QT_DRIVER, script, script.stem, action, condition, parameters or {}, env=environment
+    )
 
 
 def rates(text):
@@ -69,10 +72,54 @@ def test_the_testbed_gives_the_published_rate(tmp_path):
 def test_the_live_view_follows_its_slider(tmp_path):
     action = "top.set_ebn0(12)"
     ssd, conventional = "top.ssd_counter.ber", "top.conventional_counter.ber"
-    condition = (
-        f"7e-3 < {ssd} < 8e-3 and 1.1e-2 < {conventional} < 1.3e-2 and 'e-03' in top.ssd_label"
-    )
+    # With 6 iterations, a little above the published rates for 10.
+    condition = f"7.4e-3 < {ssd} < 9e-3 and 1.16e-2 < {conventional} < 1.3e-2"
+    condition += " and 'e-03' in top.ssd_label"
     run_qt("ber_live", tmp_path, action, condition)
+
+
+def test_the_coded_testbed_agrees_with_the_array_simulation(tmp_path):
+    printed = python(compiled(ROOT / "examples/coded_testbed.grc", tmp_path))
+    (point,) = cli_json(
+        "ber", "--code", "nr-ldpc", "--codebook", "ami-cb1", "--ebn0", 8, "--min-errors", 300
+    )["points"]
+    # Each has about 90 failed frames, so their ratio has a standard error of 15%.
+    assert float(re.search(r"BLER (\S+),", printed)[1]) == pytest.approx(point["bler"], rel=0.5)
+
+
+def test_the_radio_loopback_delivers_every_users_packets(tmp_path):
+    condition = "all(u.received > 5 and not u.lost for u in top.receiver.users.values())"
+    condition += " and '0.0%' in top.error_rates"
+    run_qt("radio_loopback", tmp_path, "", condition)
+
+
+def test_the_soapy_flowgraphs_reach_each_other(tmp_path, soapy_environment):
+    air = tmp_path / "air"
+    air.touch()
+    radio = {"device": f"driver=scmaloop,path={air}", "frequency": 915e6}
+    command = [
+        sys.executable,
+        compiled(ROOT / "examples/soapy_tx.grc", tmp_path),
+        "--device",
+        radio["device"],
+    ]
+    refused = subprocess.run(
+        command, env=soapy_environment, capture_output=True, text=True, timeout=60
+    )
+    assert "no defaults" in refused.stderr and air.stat().st_size == 0
+    with subprocess.Popen([*command, "--frequency", "915M"], env=soapy_environment) as sender:
+        deadline = time.monotonic() + 60
+        while air.stat().st_size < 20e6 and time.monotonic() < deadline and sender.poll() is None:
+            time.sleep(0.05)
+        sender.terminate()
+    run_qt("soapy_rx", tmp_path, "", "top.receiver.users[6].received > 1", radio, soapy_environment)
+
+
+@pytest.mark.parametrize("name", ["uhd_tx", "uhd_rx"])
+def test_the_uhd_flowgraphs_compile(tmp_path, name):
+    """They are not run: without a radio, UHD would search the network for one."""
+    source = compiled(ROOT / "examples" / f"{name}.grc", tmp_path).read_text()
+    assert {"uhd", "scma"} <= set(compile(source, name, "exec").co_names)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +170,12 @@ def test_each_option_makes_a_block_with_the_ports_that_grc_draws(platform, tmp_p
     for parameter, option in [(None, None), *itertools.chain(*choices)]:
         flowgraph = platform.make_flow_graph()
         drawn = flowgraph.new_block(name)
-        for key, value in {parameter: option, "codebook_file": str(path), "id": "it"}.items():
+        for key, value in {
+            parameter: option,
+            "sample_rate": "1e6",
+            "codebook_file": str(path),
+            "id": "it",
+        }.items():
             if key in drawn.params:
                 drawn.params[key].set_value(value)
         flowgraph.rewrite()

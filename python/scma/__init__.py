@@ -8,13 +8,15 @@ from typing import Any
 
 __version__ = "0.1.0"
 
-_SUBPACKAGES = ("blocks", "codebook", "experiment", "link")
+_SUBPACKAGES = ("analysis", "blocks", "codebook", "design", "experiment", "link", "radio")
 _ARRAY_NAMES = {
     "Codebook": "codebook",
     "encode": "link.mapping",
     "encode_users": "link.mapping",
     "hard_bits": "link.mapping",
     "Detector": "link.detector",
+    "NrLdpc": "link.ldpc",
+    "BicmIdd": "link.bicm",
     "LLR_LIMIT": "link.detector",
     "instruction_sets": "link.simd",
     "instruction_set": "link.simd",
@@ -33,6 +35,12 @@ _BLOCK_NAMES = {
     "phase_equalizer": "blocks.channel",
     "mpa_detector": "blocks.detection",
     "error_counter": "blocks.counter",
+    "ldpc_encoder": "blocks.coding",
+    "ldpc_decoder": "blocks.coding",
+    "bicm_encoder": "blocks.coding",
+    "bicm_receiver": "blocks.coding",
+    "burst_transmitter": "blocks.burst",
+    "burst_receiver": "blocks.burst",
     "transmitter": "blocks.hierarchical",
     "receiver": "blocks.hierarchical",
 }

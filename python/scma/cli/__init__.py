@@ -15,6 +15,11 @@ _COMMANDS = {
     "plot": "plot result files",
     "export": "write result files as CSV or .mat",
     "codebook": "list, show or convert codebooks",
+    "analyze": "compare codebooks by distances and bounds",
+    "design": "design a codebook",
+    "tx": "send one file for each user, to a recording or a radio",
+    "rx": "receive the users' files, from a recording or a radio",
+    "reproduce": "regenerate the paper's tables and figures",
     "grc": "open GNU Radio Companion with the SCMA blocks",
     "doctor": "check the installation",
 }

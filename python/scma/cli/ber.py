@@ -2,17 +2,29 @@
 
 import argparse
 import itertools
+import math
 import sys
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import scma
-from scma import experiment
+from scma import checks, experiment
 from scma.cli import EXIT_INTERRUPTED, display
-from scma.cli.arguments import add_list, add_seed, add_workers, listed, number_list, whole_number
+from scma.cli.arguments import (
+    add_list,
+    add_seed,
+    add_workers,
+    code_rate,
+    listed,
+    number_list,
+    whole_number,
+)
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
 from scma.experiment.settings import ENGINES
 from scma.link.detector import SCHEDULES
+from scma.link.ldpc import DECODERS, LARGEST_N
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,17 +32,40 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_list(link, "--codebook", "NAME|FILE", "default: p-cb1")
     add_list(link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink")
     add_list(link, "--algorithm", "A", "mpa (default), max-log, map")
-    link.add_argument("--iterations", type=whole_number, metavar="N", help="default: 6")
+    link.add_argument(
+        "--iterations", type=whole_number, metavar="N", help="default: 6, or 3 if coded"
+    )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
     link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
     link.add_argument("--engine", choices=ENGINES, default="array")
 
+    code = parser.add_argument_group("code")
+    code.add_argument("--code", choices=("nr-ldpc",), help="with iterative detection and decoding")
+    code.add_argument("--block-length", type=whole_number, metavar="N", help="default: 1024")
+    code.add_argument(
+        "--rate", type=code_rate, metavar="R", help="default: 5/6; k is R N, rounded down"
+    )
+    code.add_argument(
+        "--outer-iterations",
+        type=number_list,
+        metavar="N",
+        help="default: 4; 1,2,4 gives three curves",
+    )
+    code.add_argument("--decoder-iterations", type=whole_number, metavar="N", help="default: 25")
+    code.add_argument("--decoder", choices=DECODERS, help="default: sum-product")
+
     sweep = parser.add_argument_group("sweep")
     sweep.add_argument(
-        "--ebn0", type=number_list, metavar="DB", help="such as 12,16 (default: 0:4:20)"
+        "--ebn0",
+        type=number_list,
+        metavar="DB",
+        help="such as 12,16 (default: 0:4:20, or 6:1:10 if coded)",
     )
     sweep.add_argument(
-        "--min-errors", type=whole_number, metavar="N", help="ends a point (default: 1000)"
+        "--min-errors",
+        type=whole_number,
+        metavar="N",
+        help="ends a point (default: 1000 bit errors, or 100 block errors if coded)",
     )
     sweep.add_argument(
         "--max-bits", type=whole_number, default=10**9, metavar="N", help="ends one too (1e9)"
@@ -98,21 +133,46 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
         listed(arguments.channel, "ssd"),
         listed(arguments.algorithm, "mpa"),
     )
-    iterations = 6 if arguments.iterations is None else arguments.iterations
+    iterations = _given(arguments.iterations, 3 if arguments.code else 6)
     curves = [
         experiment.Curve(
             *combination,
             iterations,
             arguments.schedule,
             arguments.early_stop,
-            None,
+            coding,
             arguments.engine,
         )
         for combination in combinations
+        for coding in _codings(arguments)
     ]
-    min_errors = 1000 if arguments.min_errors is None else arguments.min_errors
-    ebn0_db = arguments.ebn0 or number_list("0:4:20")
+    min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
+    ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
+
+
+def _given(value: Any, default: Any) -> Any:
+    return default if value is None else value
+
+
+def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:
+    if not arguments.code:
+        for name in ("block_length", "rate", "outer_iterations", "decoder_iterations", "decoder"):
+            if getattr(arguments, name) is not None:
+                raise ValueError(f"--{name.replace('_', '-')} needs --code nr-ldpc")
+        return [None]
+    usual = experiment.Coding()
+    n = checks.integer("--block-length", _given(arguments.block_length, usual.n), 2, LARGEST_N)
+    return [
+        experiment.Coding(
+            math.floor(n * _given(arguments.rate, Fraction(5, 6))),
+            n,
+            checks.integer("--outer-iterations", outer, 1),
+            _given(arguments.decoder_iterations, usual.decoder_iterations),
+            _given(arguments.decoder, usual.decoder),
+        )
+        for outer in arguments.outer_iterations or [usual.outer_iterations]
+    ]
 
 
 def _codebooks(values: list[str]) -> list[Codebook]:

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from scma.cli import display
-from scma.codebook import BUILTINS, Codebook
-from scma.codebook.files import native
+from scma.codebook import BUILTINS, Codebook, native
 
 _SOURCE = "a built-in, FILE, FILE:VARIABLE or FILE:M=4"
 

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a .png, .pdf or .svg; may be repeated",
     )
     parser.add_argument("--measure", choices=("ber", "bler"), help="default: bler if coded")
+    parser.add_argument("--bounds", action="store_true", help="overlay the union bounds")
     parser.add_argument("--title", default="")
 
 
@@ -24,6 +25,8 @@ def run(arguments: argparse.Namespace) -> None:
     for path in arguments.out:
         check_figure_path(path)
     results = [experiment.Results.load(path) for path in arguments.results]
-    figure = experiment.plot(results, measure=arguments.measure, title=arguments.title)
+    figure = experiment.plot(
+        results, measure=arguments.measure, bounds=arguments.bounds, title=arguments.title
+    )
     for path in arguments.out:
         save_figure(figure, path)

@@ -6,16 +6,18 @@ AMI-CB1's first differ from the printed ones; docs/paper.md lists both.
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
+from scma.codebook import native
 from scma.codebook.codebook import Codebook
 from scma.codebook.structure import CONSTELLATIONS, PAPER_SIGNATURE, golden_angle_points, spread
 
 _PAPER = "Luo, Liu, Chen and Xiao"
 
 # Basic constellation, the second row as indices into it, and the three angles in units of pi.
-_PEP_DESIGNS = {
+PEP_DESIGNS = {
     "p-cb1": ("qpsk", [0, 1, 2, 3], [0.172, -0.172, 0.078]),
     "p-cb2": ("4-tri", [1, 0, 3, 2], [0.083, -0.083, 0.339]),
     "p-cb3": ("8-ns-qam", [5, 4, 0, 1, 6, 7, 3, 2], [0.072, -0.072, 0.125]),
@@ -32,9 +34,13 @@ _AMI_DESIGNS = {
     ),
 }
 
+# Found by `scma design`. Each file's origin is the command that made it.
+_OWN_DESIGNS = "ssd-ber-4", "ssd-ami-4", "ssd-ber-8", "ssd-ami-8"
+_DESIGNED = Path(__file__).parent / "designed"
+
 
 def _pep_codebook(name: str) -> Codebook:
-    basic, order, angles = _PEP_DESIGNS[name]
+    basic, order, angles = PEP_DESIGNS[name]
     points = CONSTELLATIONS[basic]
     codewords = spread(np.stack([points, points[order]]), np.pi * np.array(angles), PAPER_SIGNATURE)
     return Codebook(codewords, name, f"{_PAPER}: error-probability design from {basic.upper()}")
@@ -48,6 +54,7 @@ def _ami_codebook(name: str) -> Codebook:
 
 
 BUILTINS: dict[str, Callable[[], Codebook]] = {
-    **{name: partial(_pep_codebook, name) for name in _PEP_DESIGNS},
+    **{name: partial(_pep_codebook, name) for name in PEP_DESIGNS},
     **{name: partial(_ami_codebook, name) for name in _AMI_DESIGNS},
+    **{name: partial(native.read, _DESIGNED / f"{name}.json") for name in _OWN_DESIGNS},
 }

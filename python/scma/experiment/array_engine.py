@@ -9,13 +9,12 @@ from scma.experiment.results import Point
 from scma.experiment.settings import CHANNELS, Curve
 from scma.link.channel import Channel, Fading
 from scma.link.counting import ErrorCounts
-from scma.link.detector import Detector
 from scma.link.mapping import encode, encode_users, hard_bits
 from scma.link.random import RandomStream
 
 # Of the 4x6 system with M = 4: small enough for the cache, large enough to hide Python.
 _BATCH_BLOCKS = 1 << 14
-_LEAST_BATCH = 16  # Fills the SIMD lanes.
+_LEAST_BATCH = 16  # Fills the SIMD lanes. Coded frames need more, as few reach later iterations.
 
 
 def relative_cost(curve: Curve) -> int:
@@ -32,21 +31,26 @@ def simulate(
     source = RandomStream(seed, "bits")
     channel = Channel(seed, Fading("awgn" if curve.channel == "awgn" else "independent"))
     n0 = curve.codebook.n0(ebn0_db, curve.rate)
-    batch = max(_BATCH_BLOCKS // relative_cost(curve), _LEAST_BATCH)
+    batch = max(_BATCH_BLOCKS // relative_cost(curve), _LEAST_BATCH * (4 if curve.coding else 1))
     for start in range(first, first + count, batch):
         if cancel and cancel.is_set():
             break
         trials = min(batch, first + count - start)
         sent = source.bits(start, trials, curve.codebook.users, curve.user_bits)
-        observed = _transmit(curve, channel, sent, n0, start)
-        llr = getattr(_detector(curve), CHANNELS[curve.channel])(*observed, n0)
-        point.bits += ErrorCounts.between(sent, hard_bits(llr))
+        if curve.coding:
+            link = _coded_link(curve)
+            observed = _transmit(curve, channel, link.encode(sent), n0, start * link.blocks)
+            decided = link.decode(CHANNELS[curve.channel], *observed, n0=n0).bits
+            point.blocks += ErrorCounts.of_blocks(sent, decided)
+        else:
+            observed = _transmit(curve, channel, sent, n0, start)
+            decided = hard_bits(getattr(_detector(curve), CHANNELS[curve.channel])(*observed, n0))
+        point.bits += ErrorCounts.between(sent, decided)
     return point
 
 
-@lru_cache(maxsize=64)
-def _detector(curve: Curve) -> Detector:
-    return curve.detector()
+_detector = lru_cache(maxsize=64)(Curve.detector)
+_coded_link = lru_cache(maxsize=64)(Curve.coded_link)
 
 
 def _transmit(

@@ -1,6 +1,7 @@
 """Simulates trials in a GNU Radio flowgraph: the testbed."""
 
 import threading
+from dataclasses import asdict
 from typing import Any
 
 from gnuradio import gr
@@ -24,16 +25,15 @@ def simulate(
     source = scma.bit_source(users, seed, count * curve.user_bits)
     counter = scma.error_counter(users, curve.user_bits, interval=count)
     encoder = scma.encoder(curve.codebook, per_user=curve.channel == "uplink")
-    detector = scma.mpa_detector(
-        curve.codebook,
-        ebn0_db,
-        CHANNELS[curve.channel],
-        curve.iterations,
-        algorithm=curve.algorithm,
-        schedule=curve.schedule,
-        early_stop=curve.early_stop,
-    )
-    wire(flowgraph, source, encoder, users)
+    receiving = curve.codebook, ebn0_db, CHANNELS[curve.channel]
+    if coding := curve.coding:
+        detector = scma.bicm_receiver(*receiving, **asdict(coding), **curve.detector_options)
+        coder = scma.bicm_encoder(curve.codebook, coding.k, coding.n)
+        wire(flowgraph, source, coder, users)
+        wire(flowgraph, coder, encoder, users)
+    else:
+        detector = scma.mpa_detector(*receiving, **curve.detector_options)
+        wire(flowgraph, source, encoder, users)
     last = _connect_channel(flowgraph, encoder, curve, ebn0_db, seed)
     wire(flowgraph, last, detector, len(detector.inputs))
     wire(flowgraph, source, counter, users)
@@ -41,6 +41,8 @@ def simulate(
     scma.run(flowgraph, cancel)
     point = Point.empty(curve, ebn0_db)
     point.bits = counter.counts
+    if curve.coding:
+        point.blocks = counter.block_counts
     return point
 
 

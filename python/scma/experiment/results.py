@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from scma import checks, storage
-from scma.codebook.files import native
+from scma.codebook import native
 from scma.experiment.settings import Coding, Curve, Sweep
 from scma.link.counting import ErrorCounts
 

@@ -10,11 +10,11 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from scma import storage
+from scma import checks, storage
 from scma.experiment.chunks import Chunk, PointProgress
 from scma.experiment.results import Results, difference
 from scma.experiment.settings import Sweep
-from scma.experiment.workers import DaskWorkers, LocalWorkers, check_workers
+from scma.experiment.workers import DaskWorkers, LocalWorkers
 
 _SAVE_SECONDS = 0.5
 _PROGRESS_SECONDS = 0.25
@@ -36,8 +36,8 @@ def run(
     the results so far and an estimate of the seconds left, a few times a second.
     """
     if workers is None and any(curve.engine == "flowgraph" for curve in sweep.curves):
-        workers = max(check_workers(None) // 2, 1)  # A flowgraph keeps two cores busy.
-    threads = check_workers(workers)
+        workers = max(checks.workers(None) // 2, 1)  # A flowgraph keeps two cores busy.
+    threads = checks.workers(workers)
     results = Results(sweep)
     with ExitStack() as stack:
         if out is not None:

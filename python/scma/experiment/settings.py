@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from scma import checks
-from scma.codebook import Codebook, CodebookLike, as_codebook
+from scma.codebook import Codebook, as_codebook
+from scma.link.bicm import BicmIdd
 from scma.link.detector import Detector
+from scma.link.ldpc import NrLdpc
 
 # The channel of a sweep, and the Detector method that serves it.
 CHANNELS = {"ssd": "ssd", "rayleigh": "downlink", "awgn": "awgn", "uplink": "uplink"}
 ENGINES = ("array", "flowgraph")
 MOST_POINTS = 10_000
 
-_CHANNEL_LABELS = {"ssd": "SSD", "rayleigh": "conventional", "awgn": "AWGN", "uplink": "uplink"}
+CHANNEL_LABELS = {"ssd": "SSD", "rayleigh": "conventional", "awgn": "AWGN", "uplink": "uplink"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,10 @@ class Coding:
 
 @dataclass(frozen=True)
 class Curve:
-    """One link. `label` names it in tables and plots, and does not affect the counts."""
+    """One link. `label` names it in tables and plots, and does not affect the counts.
+
+    `codebook` may also be given as a built-in's name or a path.
+    """
 
     codebook: Codebook
     channel: str = "ssd"
@@ -42,29 +48,39 @@ class Curve:
     label: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        source: CodebookLike = self.codebook
-        object.__setattr__(self, "codebook", as_codebook(source))
+        object.__setattr__(self, "codebook", as_codebook(self.codebook))
         checks.choice("channel", self.channel, CHANNELS)
         checks.choice("engine", self.engine, ENGINES)
         object.__setattr__(self, "iterations", self.detector().iterations)
+        if self.coding:
+            self.coded_link()
         if not self.label:
-            parts = [self.codebook.name, _CHANNEL_LABELS[self.channel]]
+            parts = [self.codebook.name, CHANNEL_LABELS[self.channel]]
             parts += [self.algorithm] if self.algorithm != "mpa" else []
             parts += [f"{self.coding.outer_iterations} outer"] if self.coding else []
             object.__setattr__(self, "label", ", ".join(parts))
 
+    @property
+    def detector_options(self) -> dict[str, Any]:
+        names = "algorithm", "iterations", "schedule", "early_stop"
+        return {name: getattr(self, name) for name in names}
+
     def detector(self) -> Detector:
-        return Detector(
+        return Detector(self.codebook, **self.detector_options)
+
+    def coded_link(self) -> BicmIdd:
+        coding = self.coding or Coding()
+        return BicmIdd(
             self.codebook,
-            self.algorithm,
-            self.iterations,
-            schedule=self.schedule,
-            early_stop=self.early_stop,
+            NrLdpc(coding.k, coding.n, decoder=coding.decoder),
+            coding.outer_iterations,
+            decoder_iterations=coding.decoder_iterations,
+            **self.detector_options,
         )
 
     @property
     def rate(self) -> float:
-        return self.coding.k / self.coding.n if self.coding else 1.0
+        return self.user_bits / (self.trial_blocks * self.codebook.bits_per_codeword)
 
     @property
     def user_bits(self) -> int:

@@ -1,29 +1,16 @@
 """Where chunks run: this machine's cores, or a Dask cluster."""
 
 import logging
-import os
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-from scma import checks
 from scma.experiment.chunks import Chunk, run_chunk
 
-MOST_WORKERS = 1024
 CONNECT_SECONDS = 10
 WORKERLESS_SECONDS = 60
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def check_workers(workers: int | None) -> int:
-    return (
-        usable_cores() if workers is None else checks.integer("workers", workers, 1, MOST_WORKERS)
-    )
 
 
 class LocalWorkers:

@@ -5,9 +5,10 @@ import re
 from pathlib import Path
 
 from scma import storage
+from scma.codebook import native
 from scma.codebook.builtin import BUILTINS
 from scma.codebook.codebook import Codebook
-from scma.codebook.files import arrays, layout, native, text
+from scma.codebook.files import arrays, layout, text
 
 LARGEST_TEXT_FILE = 16 << 20
 LARGEST_WORKSPACE = 1 << 30  # Only a workspace's small variables are read.

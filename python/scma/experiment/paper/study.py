@@ -1,0 +1,122 @@
+"""The codebooks and the simulated curves that the tables and figures draw on."""
+
+import hashlib
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scma.codebook import BUILTINS, Codebook
+from scma.codebook.files import SUFFIXES
+from scma.experiment.descent import Crossing, crossing, descend
+from scma.experiment.results import Results
+from scma.experiment.settings import Coding, Curve, Sweep
+
+_log = logging.getLogger("scma")
+
+# The files of the authors' collection, and what the paper calls them.
+_BASELINE_NAMES = {
+    "NearOPT_downLink": "Chen",
+    "TQAMChen": "Chen (M=8)",
+    "StarQAM": "StarQAM",
+    "StartQAM_M8": "StarQAM (M=8)",
+    "lowRate_MED=1.3": "Huang",
+    "GAM_downlink_M4": "GAM",
+    "GAM_M8": "GAM (M=8)",
+    "Huawei_M4F4x6": "Huawei",
+}
+_UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
+# By M: where uncoded and coded curves begin, in dB.
+_STARTS = {4: (8, 7), 8: (12, 11.5)}
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How far down curves go, and with how many errors at each point."""
+
+    ber: float
+    bler: float
+    bit_errors: int
+    block_errors: int
+    ami_samples: int
+
+
+QUICK = Effort(ber=3e-4, bler=5e-2, bit_errors=200, block_errors=30, ami_samples=2000)
+FULL = Effort(ber=1e-5, bler=1e-3, bit_errors=1000, block_errors=100, ami_samples=20_000)
+
+
+def load_baselines(folder: Path) -> list[Codebook]:
+    """Every codebook of M = 4 or 8 in the folder."""
+    if not folder.is_dir():
+        raise FileNotFoundError(f"{folder}: no such folder")
+    codebooks = []
+    for path in sorted(p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES):
+        try:
+            codebook = Codebook.load(path)
+            if codebook.size not in _STARTS:
+                raise ValueError(f"{path} has M={codebook.size}")
+        except ValueError as error:
+            _log.warning("left out: %s", error)
+        else:
+            codebooks.append(
+                Codebook(codebook.codewords, _BASELINE_NAMES.get(path.stem, path.name))
+            )
+    if not codebooks:
+        raise ValueError(f"{folder} holds no codebook file with M = 4 or 8")
+    return codebooks
+
+
+class Study:
+    """Simulates each curve once, into a resumable file in `folder`."""
+
+    def __init__(
+        self,
+        folder: Path,
+        effort: Effort,
+        baselines: list[Codebook],
+        announce: Callable[[str], None],
+        seed: int,
+        **run_options: Any,
+    ) -> None:
+        self.effort, self.baselines, self.announce, self.seed = effort, baselines, announce, seed
+        self.codebooks = {name: make() for name, make in BUILTINS.items()}
+        self.codebooks |= {codebook.name: codebook for codebook in baselines}
+        self._folder, self._run_options = folder, run_options
+
+    def with_baselines(self, size: int) -> list[str]:
+        return [codebook.name for codebook in self.baselines if codebook.size == size]
+
+    def curve(self, name: str, channel: str, outer: int = 0) -> Results:
+        """Uncoded, or with the paper's code and this many outer iterations."""
+        codebook, effort = self.codebooks[name], self.effort
+        if outer:
+            curve = Curve(
+                codebook,
+                channel,
+                iterations=_CODED_ITERATIONS,
+                coding=Coding(outer_iterations=outer),
+            )
+            step, target, errors, bits = 0.25, effort.bler, effort.block_errors, curve.user_bits
+        else:
+            curve = Curve(codebook, channel, iterations=_UNCODED_ITERATIONS)
+            step, target, errors, bits = 2.0, effort.ber, effort.bit_errors, 1
+        start = _STARTS[codebook.size][bool(outer)]
+        # A point at the target gets all its errors, and one below it fewer.
+        sweep = Sweep([curve], [start], errors, round(errors * bits / target), self.seed)
+        # The digest keeps apart the files of other efforts, seeds and codewords of the same name.
+        identity = (
+            f"{errors} {target} {self.seed}".encode()
+            + (codebook.codewords.round(9) + 0.0).tobytes()
+        )
+        slug = re.sub(r"\W+", "-", curve.label).strip("-")
+        out = self._folder / f"{slug}-{hashlib.sha256(identity).hexdigest()[:8]}.json"
+        self.announce(curve.label)
+        return descend(sweep, step, target, out, **self._run_options)
+
+    def crossing(self, name: str, channel: str, outer: int = 0) -> Crossing | None:
+        if name not in self.codebooks:
+            return None
+        target = self.effort.bler if outer else self.effort.ber
+        return crossing(self.curve(name, channel, outer).points, target)

@@ -1,12 +1,18 @@
 """Timing on a machine that others share."""
 
+import os
 import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+
+import scma
 
 # Does some work and returns its rate.
 Trial = Callable[[], float]
+# Headings and rows.
+Tables = Iterator[tuple[list[str], list[list]]]
 
 
 def timed(work: Callable[[], object], amount: float) -> Trial:
@@ -34,6 +40,41 @@ def best_rates(trials: dict[str, Trial], seconds: float) -> dict[str, float]:
             while time.perf_counter() < end:
                 best[name] = max(best[name], trial())
     return best
+
+
+def on_instruction_set(name: str, trial: Trial) -> Trial:
+    def switched() -> float:
+        scma.use_instruction_set(name)
+        try:
+            return trial()
+        finally:
+            scma.use_instruction_set(scma.instruction_sets()[0])
+
+    return switched
+
+
+def on_one_core(trial: Trial) -> Trial:
+    """Threads and processes that the trial starts inherit the limit."""
+
+    def pinned() -> float:
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {max(cores)})
+        try:
+            return trial()
+        finally:
+            os.sched_setaffinity(0, cores)
+
+    return pinned
+
+
+def peak_megabytes(*words: object) -> float:
+    """The largest resident size of one `scma` command."""
+    # A child's own count starts from its parent's size, so a small process goes in between.
+    probe = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
+    )
+    return command([sys.executable, "-c", probe, sys.executable, "-m", "scma", *map(str, words)])()
 
 
 def baseline(name: str, folder: Path) -> Trial:

@@ -1,0 +1,73 @@
+"""The detector on one core, called from Python."""
+
+import argparse
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import scma
+from scma.link import Channel, RandomStream
+from scma.link.simd import kernels
+from timing import Tables, Trial, baseline, best_rates, command, on_instruction_set, timed
+
+# The multiplications that the method needs for one 4x6, M = 4 block: for each of 256 table
+# entries 2 for the distance and 4 for the exponential, and 176 for each resource in each of the
+# five iterations that are not plain sums.
+_MULTIPLICATIONS = 256 * 6 + 5 * 4 * 176
+_PEAK_COUNT = 1_200_000
+
+
+def detection(codebook: Any, algorithm: str = "mpa", ebn0_db: float = 16, **options: Any) -> Trial:
+    detector = scma.Detector(codebook, algorithm, **options)
+    book = detector.codebook
+    blocks, n0 = (1 << 18) // book.size**2, book.n0(ebn0_db)
+    bits = RandomStream(0, "bits").bits(0, blocks, book.users, book.bits_per_codeword)
+    y, gain_i, gain_q = Channel().ssd(scma.encode(book, bits), n0)
+    return timed(lambda: detector.ssd(y, gain_i, gain_q, n0), blocks)
+
+
+def _sixteen(projections: int) -> np.ndarray:
+    """M = 16 from the points of P-CB1, with 4 distinct ones on each resource or with 16."""
+    base = scma.Codebook.load("p-cb1")
+    high, low = base.codewords[:, np.arange(16) // 4], base.codewords[:, np.arange(16) % 4]
+    first = (base.graph.cumsum(axis=0) == 1)[:, None]
+    spread = 0.5 * (projections == 16)
+    return np.where(first, high + spread * low, low + spread * high)
+
+
+def tables(arguments: argparse.Namespace) -> Tables:
+    sets = scma.instruction_sets()
+    cases = {
+        "mpa": detection("p-cb1"),
+        "max-log": detection("p-cb1", "max-log"),
+        "map": detection("p-cb1", "map"),
+        "mpa, M=8": detection("p-cb3", ebn0_db=20),
+    }
+    trials = {
+        f"{case}, {s}": on_instruction_set(s, trial) for s in sets for case, trial in cases.items()
+    }
+    trials["mpa, M=16"] = detection(_sixteen(16), ebn0_db=24)
+    trials["mpa, M=16, 4 projections"] = detection(_sixteen(4), ebn0_db=24)
+    peak = timed(
+        lambda: kernels.run_multiply_adds(_PEAK_COUNT), _PEAK_COUNT * kernels.run_multiply_adds(0)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        others = {"scalar baseline": baseline("mpa", Path(folder))}
+        others |= {"peer": command(arguments.peer)} if arguments.peer else {}
+        rates = best_rates(others | trials | {"peak": peak}, arguments.seconds)
+    peak_rate = rates.pop("peak")
+    rows = [
+        [name, f"{rate / 1e6:.3f}", *(f"{rate / rates[other]:.2f}" for other in others)]
+        for name, rate in rates.items()
+    ]
+    yield ["Detector, 6 iterations", "M blocks/s", *(f"x {other}" for other in others)], rows
+    best = rates[f"mpa, {sets[0]}"]
+    yield (
+        ["Ratio", sets[0]],
+        [
+            ["share of the FMA peak", f"{best * _MULTIPLICATIONS / peak_rate:.0%}"],
+            ["M=4 over M=8", f"{best / rates[f'mpa, M=8, {sets[0]}']:.2f}"],
+        ],
+    )

@@ -1,0 +1,168 @@
+"""The radio chain, through GNU Radio's own multipath, carrier offset and clock offset."""
+
+import argparse
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, channels, gr
+
+import scma
+from scma.link import RandomStream
+from scma.radio import Receiver, Transmitter, ofdm
+from scma.radio.header import Header
+from scma.radio.payload import payload_for
+from scma.radio.recording import write_recording
+from timing import Tables, best_rates, peak_megabytes, timed
+
+# Each burst meets its own room: Rayleigh taps whose power falls by 1/e in 4 samples, scaled to a
+# gain of one so that the SNR is that of the burst.
+_PROFILE = np.exp(-np.arange(16) / 8)
+_OFFSET = 2.3 / ofdm.FFT_SIZE
+_CLOCK = 1 + 50e-6
+_PAD = 200
+# Where the channel model's interpolator and the taps put the middle of the cyclic prefix.
+_TRUE_START = _PAD - 3 + len(_PROFILE) // 2 - ofdm.PREFIX // 2
+_ROOMS = 600
+_PACKET_BYTES = 245
+_TARGET = 1e-2
+
+
+def _through(samples: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    channel = channels.channel_model(0, _OFFSET, _CLOCK, (taps / np.linalg.norm(taps)).tolist())
+    top.connect(blocks.vector_source_c(np.pad(samples, _PAD)), channel, sink)
+    top.run()
+    return np.array(sink.data(), np.complex64)
+
+
+def _noisy(samples: np.ndarray, snr_db: float, seed: int) -> np.ndarray:
+    variance = ofdm.RMS_LEVEL**2 / 10 ** (snr_db / 10)
+    return samples + RandomStream(seed, "noise").gaussian(0, len(samples), variance=variance)
+
+
+@dataclass
+class _Link:
+    """Bursts after their rooms, with each room's true channel."""
+
+    header: Header
+    received: list[np.ndarray]
+    channels: list[np.ndarray]
+
+    @classmethod
+    def make(cls, codebook: str, code: str, ssd: bool) -> "_Link":
+        rng, transmitter = np.random.default_rng(1), Transmitter(codebook, code, ssd)
+        header = Receiver().process(transmitter.burst([bytes(_PACKET_BYTES)] * 6))[0].header
+        symbols = payload_for(transmitter.codebook, header).symbols
+        # The true channel is what a burst of known cells meets in the same room, without noise.
+        probe = ofdm.qpsk(RandomStream(0, "probe").bits(0, symbols, 2 * len(ofdm.CARRIERS)))
+        link = cls(header, [], [])
+        for taps in RandomStream(1, "rooms").gaussian(0, _ROOMS, len(_PROFILE)) * _PROFILE:
+            link.received.append(
+                _through(transmitter.burst([rng.bytes(_PACKET_BYTES) for _ in range(6)]), taps)
+            )
+            link.channels.append(_true_grid(_through(ofdm.modulate(probe), taps), symbols) / probe)
+        return link
+
+    def error_rate(self, codebook: str, snr_db: float, told: bool) -> float:
+        good, receiver = 0, Receiver()
+        payload = payload_for(scma.Codebook.load(codebook), self.header)
+        n0 = ofdm.FFT_SIZE * ofdm.RMS_LEVEL**2 / 10 ** (snr_db / 10)
+        for seed, (samples, channel) in enumerate(zip(self.received, self.channels, strict=True)):
+            noisy = _noisy(samples, snr_db, seed)
+            if told:
+                packets = payload.read(_true_grid(noisy, len(channel)), channel, n0, 0)
+            else:
+                packets = [p for burst in receiver.process(noisy) for p in burst.packets]
+            good += sum(packet is not None for packet in packets)
+        return 1 - good / (6 * _ROOMS)
+
+    def needed_snr(self, codebook: str, told: bool, start: float, step: float) -> float:
+        """Interpolated between the steps that enclose the target."""
+        above = below = self.error_rate(codebook, start, told)
+        while below > _TARGET and start < 50:
+            start += step
+            above, below = below, self.error_rate(codebook, start, told)
+        if not above > _TARGET >= below:
+            return np.nan
+        below = max(below, 0.5 / (6 * _ROOMS))
+        return start - step * np.log(_TARGET / below) / np.log(above / below)
+
+
+def _true_grid(samples: np.ndarray, symbols: int) -> np.ndarray:
+    return ofdm.demodulate(samples[_TRUE_START:], _OFFSET)[:symbols]
+
+
+def _finding() -> list[list]:
+    link, receiver = _Link.make("ami-cb1", "1/2", True), Receiver()
+    rows = []
+    for snr_db in (3, 0, -2):
+        found = sum(
+            len(receiver.process(_noisy(x, snr_db, i))) for i, x in enumerate(link.received)
+        )
+        rows.append([f"bursts found at {snr_db} dB", f"{found} of {_ROOMS}"])
+    receiver, noise = Receiver(), RandomStream(2, "noise")
+    false = sum(len(receiver.process(noise.gaussian(n * 10**6, 10**6))) for n in range(100))
+    return [*rows, ["bursts found in 1e8 samples of noise", false]]
+
+
+def _speed(seconds: float) -> Tables:
+    rng, transmitter = np.random.default_rng(0), Transmitter()
+    data = [rng.bytes(501) for _ in range(6)]
+    sent = np.concatenate([transmitter.burst(data) for _ in range(100)])
+    samples = _through(sent, RandomStream(1, "rooms").gaussian(0, len(_PROFILE)) * _PROFILE)
+    streams = {snr_db: _noisy(samples, snr_db, 0) for snr_db in (20, 10)}
+
+    def in_flowgraph(path: Path) -> None:
+        top = gr.top_block()
+        top.connect(blocks.file_source(8, str(path)), scma.burst_receiver())
+        scma.run(top)
+
+    with tempfile.TemporaryDirectory() as name:
+        short, long = Path(name, "short.cf32"), Path(name, "long.cf32")
+        write_recording(short, [streams[20]] * 2)
+        trials = {
+            "receiver at 20 dB": timed(lambda: Receiver().process(streams[20]), len(samples)),
+            "receiver at 10 dB": timed(lambda: Receiver().process(streams[10]), len(samples)),
+            "receiver block at 20 dB": timed(lambda: in_flowgraph(short), 2 * len(samples)),
+            "transmitter": timed(lambda: [transmitter.burst(data) for _ in range(100)], len(sent)),
+        }
+        rows = [[title, f"{rate / 1e6:.1f}"] for title, rate in best_rates(trials, seconds).items()]
+        yield ["Back-to-back coded bursts", "MS/s"], rows
+        rows = []
+        for size in (100_000, 1_000_000):
+            (file := Path(name, "file")).write_bytes(rng.bytes(size))
+            sending = peak_megabytes("tx", *[file] * 6, "--to", long)
+            rows.append(
+                [
+                    str(size),
+                    f"{sending:.0f}",
+                    f"{peak_megabytes('rx', '--from', long, '--out', name):.0f}",
+                ]
+            )
+        yield ["Peak memory (MB), by each file's bytes", "tx", "rx"], rows
+
+
+def tables(arguments: argparse.Namespace) -> Tables:
+    yield from _speed(arguments.seconds)
+    yield ["Finding", ""], _finding()
+    rows = []
+    for codebook, code, start, step in (
+        ("ami-cb1", "1/2", 6, 0.5),
+        ("ami-cb1", "5/6", 10, 1),
+        ("p-cb1", "uncoded", 18, 1.5),
+    ):
+        ssd, conventional = (_Link.make(codebook, code, delay) for delay in (True, False))
+        told, real = (ssd.needed_snr(codebook, knows, start, step) for knows in (True, False))
+        plain = conventional.needed_snr(codebook, False, start, step)
+        rows.append(
+            [
+                f"{codebook}, {code}",
+                *(f"{x:.2f}" for x in (real, told, real - told, plain, plain - real)),
+            ]
+        )
+    yield (
+        ["SNR (dB) at PER 1e-2", "SSD", "Told the channel", "Loss", "Conventional", "SSD gain"],
+        rows,
+    )

@@ -1,0 +1,47 @@
+"""Measures gr-scma. Figures to compare are taken in one run, taking turns.
+
+A peer is a command that does its work once and prints its rate as its last word.
+"""
+
+import argparse
+import shlex
+from importlib import import_module
+
+from scma.cli import display
+
+SECTIONS = {
+    "detector": "blocks per second, against a scalar baseline, the peer and the FMA peak",
+    "choices": "error rate and speed of each algorithm and schedule",
+    "simulation": "whole sweeps against the detector alone; memory; Dask's overhead",
+    "ldpc": "the decoder's speed and loss",
+    "bounds": "the time that analysis takes",
+    "codebooks": "the designed codebooks against the paper's",
+    "radio": "finding bursts, packet errors, the gain of SSD, speed and memory",
+    "reference": "both engines against every row of the reference data down to 1e-5",
+}
+
+
+def main() -> None:
+    listing = "\n".join(f"  {name:12}{summary}" for name, summary in SECTIONS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog=f"sections:\n{listing}",
+        formatter_class=argparse.RawTextHelpFormatter,
+    )
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all")
+    parser.add_argument("--peer", type=shlex.split, help="blocks/s for 4x6, M=4, 6 iterations")
+    parser.add_argument(
+        "--ldpc-peer", type=shlex.split, help="information bit/s for (853, 1024), 10 iterations"
+    )
+    parser.add_argument("--seconds", type=float, default=3, help="for each timed figure (3)")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - SECTIONS.keys():
+        parser.error(f"no such section: {', '.join(unknown)}")
+    for name in arguments.sections or SECTIONS:
+        for headings, rows in import_module(f"measure_{name}").tables(arguments):
+            display.show(display.table(headings, rows))
+            print(flush=True)
+
+
+if __name__ == "__main__":
+    main()

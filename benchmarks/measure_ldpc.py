@@ -41,7 +41,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
         experiment.Curve(bpsk, "awgn", coding=experiment.Coding(outer_iterations=1, decoder=d))
         for d in DECODERS
     ]
-    results = experiment.run(experiment.Sweep(curves, [3, 3.25, 3.5, 3.75, 4], 400))
+    results = experiment.run(experiment.Sweep(curves, [3.25, 3.5, 3.75], 400))
     yield (
         ["BPSK in AWGN, 25 iterations", "Eb/N0 at BLER 1e-2"],
         [

@@ -6,6 +6,7 @@ A peer is a command that does its work once and prints its rate as its last word
 import argparse
 import shlex
 from importlib import import_module
+from pathlib import Path
 
 from scma.cli import display
 
@@ -19,6 +20,11 @@ SECTIONS = {
     "radio": "finding bursts, packet errors, the gain of SSD, speed and memory",
     "reference": "both engines against every row of the reference data down to 1e-5",
 }
+
+
+def _ticks() -> list[int]:
+    """The processors' time by kind, where the eighth is what a virtual machine's host took."""
+    return [int(word) for word in Path("/proc/stat").read_text().split()[1:9]]
 
 
 def main() -> None:
@@ -38,9 +44,13 @@ def main() -> None:
     if unknown := set(arguments.sections) - SECTIONS.keys():
         parser.error(f"no such section: {', '.join(unknown)}")
     for name in arguments.sections or SECTIONS:
+        before = _ticks()
         for headings, rows in import_module(f"measure_{name}").tables(arguments):
             display.show(display.table(headings, rows))
             print(flush=True)
+        spent = [now - then for now, then in zip(_ticks(), before, strict=True)]
+        if (stolen := spent[7] / max(sum(spent) - spent[3], 1)) > 0.02:
+            print(f"The host took {stolen:.0%} of the busy time of this section.\n")
 
 
 if __name__ == "__main__":

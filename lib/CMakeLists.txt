@@ -6,3 +6,7 @@ target_link_libraries(scma_kernels PRIVATE hwy::hwy)
 # Compile for AVX-512, AVX2, NEON and plain C++. Highway's other targets would lengthen the build
 # for little gain, and its scalable ones (SVE, RVV) cannot keep vectors in arrays.
 target_compile_options(scma_kernels PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/simd/targets.h)
+
+# Lets loops with comparisons vectorise, and loops over a check's 19 edges unroll.
+target_compile_options(scma_kernels PRIVATE -fno-trapping-math -fno-math-errno
+  $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peel-times=20 --param=max-completely-peeled-insns=1000>)

@@ -1,6 +1,7 @@
 #include "scma/mapping.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 namespace scma {
@@ -21,6 +22,14 @@ void AddCodewords(BlockShape shape, const uint8_t* bits, const float* __restrict
       for (size_t i = 0; i < width; ++i) sum[i] += codewords[index * width + i];
     }
     if (Width) std::copy_n(fixed, Width, out);
+  }
+}
+
+template <size_t Size>
+void CopyEach(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,
+              size_t to_step) {
+  for (size_t i = 0; i < count; ++i) {
+    std::memcpy(to + i * to_step, from + i * from_step, Size ? Size : size);
   }
 }
 
@@ -46,6 +55,25 @@ void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, 
       ++by_user[i % width / shape.bits];
     }
   }
+}
+
+void EqualizePhase(size_t count, const float* __restrict y, const float* __restrict h,
+                   float* __restrict turned, float* __restrict gain) {
+  for (size_t i = 0; i < count; ++i) {
+    const float real = h[2 * i], imag = h[2 * i + 1];
+    const float magnitude = std::sqrt(real * real + imag * imag);
+    const float blank = magnitude == 0 ? 1.0f : 0.0f, inverse = 1 / (magnitude + blank);
+    const float cosine = real * inverse + blank, sine = imag * inverse;
+    turned[2 * i] = y[2 * i] * cosine + y[2 * i + 1] * sine;
+    turned[2 * i + 1] = y[2 * i + 1] * cosine - y[2 * i] * sine;
+    gain[i] = magnitude;
+  }
+}
+
+void CopyPieces(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,
+                size_t to_step) {
+  const auto copy = size == 2 ? CopyEach<2> : size == 3 ? CopyEach<3> : CopyEach<0>;
+  copy(count, size, from, from_step, to, to_step);
 }
 
 }  // namespace scma

@@ -4,6 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+# The tests already run on every core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings

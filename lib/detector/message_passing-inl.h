@@ -122,9 +122,9 @@ class MessagePassing {
 
   // Normalises a marginal into a message. `doubt` is that of the marginal.
   HWY_INLINE void Send(const V* marginal, V doubt, V* message) const {
-    const V scale = R::Inverse(M ? TreeSum < R, M ? M : 1 > (marginal) : Sum<R>(marginal, Size()));
-    for (size_t m = 0; m < Size(); ++m) message[m] = R::Times(marginal[m], scale);
-    message[Size()] = R::TimesPlus(doubt, scale, R::One());
+    const V scale = R::Scale(M ? TreeSum < R, M ? M : 1 > (marginal) : Sum<R>(marginal, Size()));
+    for (size_t m = 0; m < Size(); ++m) message[m] = R::Rescale(marginal[m], scale);
+    message[Size()] = R::Plus(R::Rescale(doubt, scale), R::One());
   }
 
   HWY_INLINE bool IsCube(size_t k) const { return graph_.resources[k].is_cube; }

@@ -46,13 +46,25 @@ struct Linear {
   static HWY_INLINE V TimesPlus(V a, V b, V c) { return hn::MulAdd(a, b, c); }
   static HWY_INLINE V FromLog2(V x) { return Exp2<T>(x); }
 
-  // Only used to keep messages in range, so it need not be exact.
-  static HWY_INLINE V Inverse(V a) {
+  // Rescale(a, Scale(total)) is a / total, to within a factor of two that is common to all a.
+  // AVX-512 can shift the exponent in its adders, which leaves the multipliers to the tables.
+  static HWY_INLINE V Scale(V total) {
     if constexpr (sizeof(T) == 4) {
-      return hn::ApproximateReciprocal(a);
+#if HWY_TARGET == HWY_AVX3
+      return Splat<T>(-1) - V{_mm512_maskz_getexp_ps(0xFFFF, total.raw)};
+#else
+      return hn::ApproximateReciprocal(total);
+#endif
     } else {
-      return One() / a;
+      return One() / total;
     }
+  }
+
+  static HWY_INLINE V Rescale(V a, V scale) {
+#if HWY_TARGET == HWY_AVX3
+    if constexpr (sizeof(T) == 4) return V{_mm512_maskz_scalef_ps(0xFFFF, a.raw, scale.raw)};
+#endif
+    return a * scale;
   }
 
   using Weigher = std::conditional_t<sizeof(T) == 4, StagedExp2, AtOnce<T, true>>;
@@ -84,7 +96,8 @@ struct Logarithmic {
   }
   static HWY_INLINE V TimesPlus(V a, V b, V c) { return Plus(a + b, c); }
   static HWY_INLINE V FromLog2(V x) { return x; }
-  static HWY_INLINE V Inverse(V a) { return hn::Neg(a); }
+  static HWY_INLINE V Scale(V total) { return hn::Neg(total); }
+  static HWY_INLINE V Rescale(V a, V scale) { return a + scale; }
   using Weigher = AtOnce<T, false>;
   static HWY_INLINE V LogRatio(V a, V b) { return a - b; }
 

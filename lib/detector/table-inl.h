@@ -114,7 +114,7 @@ class TableBuilder {
   template <size_t N, bool kSums>
   HWY_INLINE V BuildCube(size_t k, V* HWY_RESTRICT table, V (&sums)[3][N]) {
     constexpr size_t kSlab = 64, kDepth = 4;
-    const Point* HWY_RESTRICT faded = Faded(graph_.resources[k].first_edge);
+    const Point* faded = Faded(graph_.resources[k].first_edge);
     const Point* HWY_RESTRICT sample = &samples_[k];
     const V top = Splat<T>(top_);
     V peak = R::One(), down[N], across[N];
@@ -152,6 +152,7 @@ class TableBuilder {
           outer_q = sample->q - faded[first + step / (N * N)].q;
         }
         if (step % N == 0) {
+          faded = Reloaded(faded);
           row_i = outer_i - faded[N + step / N % N].i;
           row_q = outer_q - faded[N + step / N % N].q;
         }

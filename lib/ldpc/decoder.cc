@@ -2,6 +2,7 @@
 // slow frame does not hold the others up.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "simd/buffer.h"
 #include "simd/flush_denormals.h"
@@ -11,6 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "ldpc/check_rules-inl.h"
+#include "simd/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
@@ -28,7 +30,9 @@ class LayeredDecoder {
         posterior_(graph.variables),
         messages_(graph.edges.size()),
         inputs_(kWidth * graph.variables),
-        sums_(graph.variables) {
+        sums_(graph.variables),
+        signs_(graph.k) {
+    std::fill_n(inputs_.get(), kWidth * graph.variables, T{0});
     for (size_t v = 0; v < graph.variables; ++v) posterior_[v] = Splat<T>(0);
     for (size_t e = 0; e < graph.edges.size(); ++e) messages_[e] = Splat<T>(0);
     for (size_t i = 0; i < graph.sent.size(); ++i) {
@@ -48,12 +52,9 @@ class LayeredDecoder {
         is_fresh[lane] = 1;
         fresh.Add(lane);
       }
-      if (fresh.count) {
-        Begin(fresh);
-        Iterate<true>(hn::Load(d, is_fresh) != hn::Zero(d));
-      } else {
-        Iterate<false>(hn::FirstN(d, 0));
-      }
+      const Mask fresh_mask = hn::Load(d, is_fresh) != hn::Zero(d);
+      Begin(fresh, fresh_mask);
+      Iterate(fresh_mask);
       for (size_t lane = 0; lane < kWidth; ++lane) {
         Lane& state = lanes_[lane];
         may_end[lane] = state.busy && (++state.iterations == job_.iterations || job_.early_stop);
@@ -99,8 +100,6 @@ class LayeredDecoder {
     const uint32_t* variables;
     const V* in;
   };
-  // Lanes move to and from the vectors a tile at a time, which stays in the cache.
-  static constexpr size_t kTile = 64;
 
   static HWY_INLINE float Limit(float llr) {
     const float above = llr < -Rule::kLargestInput ? -Rule::kLargestInput : llr;
@@ -117,7 +116,7 @@ class LayeredDecoder {
     }
   }
 
-  void Begin(const Lanes& fresh) {
+  void Begin(const Lanes& fresh, Mask fresh_mask) {
     const size_t count = graph_.variables;
     for (size_t i = 0; i < fresh.count; ++i) {
       SumInputs(lanes_[fresh.list[i]].frame);
@@ -128,33 +127,57 @@ class LayeredDecoder {
         input[v] = static_cast<T>(Limit(sums[v]) * Rule::kUnitsPerLlr + rounding);
       }
     }
-    for (size_t start = 0; start < count; start += kTile) {
-      const size_t end = std::min(start + kTile, count);
-      for (size_t i = 0; i < fresh.count; ++i) {
-        const T* input = &inputs_[fresh.list[i] * count];
-        T* lane = reinterpret_cast<T*>(posterior_.get()) + fresh.list[i];
-        HWY_UNROLL(8)
-        for (size_t v = start; v < end; ++v) lane[v * kWidth] = input[v];
+    // Transposing all the lanes costs about as much as copying a fifth of them one by one.
+    size_t start = 0;
+    for (; 5 * fresh.count > kWidth && start + kWidth <= count; start += kWidth) {
+      V tile[kWidth];
+      for (size_t lane = 0; lane < kWidth; ++lane) {
+        tile[lane] = hn::LoadU(hn::ScalableTag<T>(), &inputs_[lane * count + start]);
       }
+      for (size_t step = 1; step < kWidth; step *= 2) Unshuffle<T>(tile);
+      V* posterior = &posterior_[start];
+      for (size_t v = 0; v < kWidth; ++v) {
+        posterior[v] = hn::IfThenElse(fresh_mask, tile[v], posterior[v]);
+      }
+    }
+    for (size_t i = 0; i < fresh.count; ++i) {
+      const T* input = &inputs_[fresh.list[i] * count];
+      T* lane = reinterpret_cast<T*>(posterior_.get()) + fresh.list[i];
+      for (size_t v = start; v < count; ++v) lane[v * kWidth] = input[v];
     }
   }
 
   // The messages in fresh lanes are the last frame's, and count as zero.
-  template <bool kAnyFresh>
   HWY_NOINLINE void Iterate(Mask fresh) {
-    V in[LdpcGraph::kLargestDegree];
-    Sender send{messages_.get(), posterior_.get(), graph_.edges.data(), in};
+    V* messages = messages_.get();
+    const uint32_t* variables = graph_.edges.data();
     for (const uint32_t degree : graph_.degrees) {
-      V signs = Splat<T>(0);
-      for (size_t i = 0; i < degree; ++i) {
-        const V last = kAnyFresh ? hn::IfThenZeroElse(fresh, send.messages[i]) : send.messages[i];
-        in[i] = send.posterior[send.variables[i]] - last;
-        signs = hn::Xor(signs, in[i]);
+      // The core checks have most of the edges; unrolled, their inputs stay in registers.
+      if (degree == 19) {
+        UpdateCheck<19>(degree, variables, messages, fresh);
+      } else if (degree == 18) {
+        UpdateCheck<18>(degree, variables, messages, fresh);
+      } else {
+        UpdateCheck<0>(degree, variables, messages, fresh);
       }
-      Rule::Update(in, degree, signs, send);
-      send.messages += degree;
-      send.variables += degree;
+      messages += degree;
+      variables += degree;
     }
+  }
+
+  template <size_t kDegree>
+  HWY_INLINE void UpdateCheck(size_t any_degree, const uint32_t* variables, V* messages,
+                              Mask fresh) {
+    const size_t degree = kDegree ? kDegree : any_degree;
+    V in[LdpcGraph::kLargestDegree];
+    Sender send{messages, posterior_.get(), variables, in};
+    V signs = Splat<T>(0);
+    for (size_t i = 0; i < degree; ++i) {
+      const V posterior = send.posterior[variables[i]];
+      in[i] = hn::IfThenElse(fresh, posterior, posterior - messages[i]);
+      signs = hn::Xor(signs, in[i]);
+    }
+    Rule::Update(in, degree, signs, send);
   }
 
   // Of these lanes, those where every check holds and every information bit is decided.
@@ -177,14 +200,17 @@ class LayeredDecoder {
   void End(const Lanes& ending) {
     const size_t k = graph_.k;
     const T* values = reinterpret_cast<const T*>(posterior_.get());
-    for (size_t start = 0; start < k && ending.count; start += kTile) {
-      const size_t end = std::min(start + kTile, k);
-      for (size_t i = 0; i < ending.count; ++i) {
-        const T* lane = values + ending.list[i];
-        uint8_t* bits = job_.bits + lanes_[ending.list[i]].frame * k;
-        HWY_UNROLL(8)
-        for (size_t v = start; v < end; ++v) bits[v] = lane[v * kWidth] < 0;
-      }
+    uint32_t* HWY_RESTRICT signs = signs_.get();
+    const V* posterior = posterior_.get();
+    for (size_t v = 0; v < k && ending.count; ++v) {
+      uint8_t bytes[8] = {};
+      hn::StoreMaskBits(hn::ScalableTag<T>(), posterior[v] < Splat<T>(0), bytes);
+      std::memcpy(signs + v, bytes, sizeof(*signs));
+    }
+    for (size_t i = 0; i < ending.count; ++i) {
+      const auto lane = static_cast<uint32_t>(ending.list[i]);
+      uint8_t* HWY_RESTRICT bits = job_.bits + lanes_[lane].frame * k;
+      for (size_t v = 0; v < k; ++v) bits[v] = signs[v] >> lane & 1;
     }
     for (size_t i = 0; i < ending.count && job_.extrinsic; ++i) {
       const size_t lane = ending.list[i], frame = lanes_[lane].frame, n = graph_.sent.size();
@@ -208,6 +234,7 @@ class LayeredDecoder {
   Buffer<V> posterior_, messages_;
   Buffer<T> inputs_;  // Lane by lane.
   Buffer<float> sums_;
+  Buffer<uint32_t> signs_;  // Of each information bit: one bit for each lane.
   std::vector<SentRun> runs_;
   Lane lanes_[kWidth] = {};
 };

@@ -43,6 +43,14 @@ HWY_INLINE V InOrder(V value) {
   return value;
 }
 
+// Makes the compiler read through the pointer again. It would otherwise keep the values, run out of
+// registers and copy them to the stack; and a store takes a multiplier's slot on some processors.
+template <class T>
+HWY_INLINE const T* Reloaded(const T* pointer) {
+  asm volatile("" : "+r"(pointer));
+  return pointer;
+}
+
 // 2^(x / kUnit + kOffset) in float, for x of at most -2 units, to within 3e-6. It comes in stages,
 // so that a loop can have several under way: Start, Step<1> to Step<3>, Finish.
 //

@@ -13,11 +13,11 @@ namespace scma::HWY_NAMESPACE {
 
 // Puts the even-numbered values of N vectors first and the odd-numbered ones last. That moves
 // position p to p / 2 modulo (N * lanes - 1), so repeating it transposes.
-template <size_t N>
-HWY_INLINE void Unshuffle([[maybe_unused]] Vector<float> (&v)[N]) {
+template <class T, size_t N>
+HWY_INLINE void Unshuffle([[maybe_unused]] Vector<T> (&v)[N]) {
 #if HWY_TARGET != HWY_SCALAR
-  const hn::ScalableTag<float> d;
-  Vector<float> moved[N];
+  const hn::ScalableTag<T> d;
+  Vector<T> moved[N];
   for (size_t i = 0; i < N / 2; ++i) {
     moved[i] = hn::ConcatEven(d, v[2 * i + 1], v[2 * i]);
     moved[N / 2 + i] = hn::ConcatOdd(d, v[2 * i + 1], v[2 * i]);
@@ -33,7 +33,7 @@ HWY_INLINE void LoadRows(const float* rows, Vector<float>* columns) {
   for (size_t i = 0; i < Width; ++i) {
     v[i] = hn::LoadU(hn::ScalableTag<float>(), rows + i * kLanes<float>);
   }
-  for (size_t step = 1; step < Width; step *= 2) Unshuffle(v);
+  for (size_t step = 1; step < Width; step *= 2) Unshuffle<float>(v);
   for (size_t i = 0; i < Width; ++i) columns[i] = v[i];
 }
 
@@ -42,7 +42,7 @@ template <size_t Width>
 HWY_INLINE void StoreRows(const Vector<float>* columns, float* rows) {
   Vector<float> v[Width];
   for (size_t i = 0; i < Width; ++i) v[i] = columns[i];
-  for (size_t step = 1; step < kLanes<float>; step *= 2) Unshuffle(v);
+  for (size_t step = 1; step < kLanes<float>; step *= 2) Unshuffle<float>(v);
   for (size_t i = 0; i < Width; ++i) {
     hn::StoreU(v[i], hn::ScalableTag<float>(), rows + i * kLanes<float>);
   }

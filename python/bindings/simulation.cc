@@ -50,6 +50,52 @@ py::tuple CountArrays(const Array<uint8_t>& sent, const Array<uint8_t>& decided)
   return py::make_tuple(by_block, by_user);
 }
 
+py::tuple EqualizeArrays(const Array<std::complex<float>>& y, const Array<std::complex<float>>& h) {
+  Require(y.size() == h.size(), "y and h differ in size");
+  const std::vector<py::ssize_t> shape(y.shape(), y.shape() + y.ndim());
+  Array<std::complex<float>> turned(shape);
+  Array<float> gain(shape);
+  float *to_turned = reinterpret_cast<float*>(turned.mutable_data()),
+        *to_gain = gain.mutable_data();
+  {
+    py::gil_scoped_release release;
+    EqualizePhase(static_cast<size_t>(y.size()), reinterpret_cast<const float*>(y.data()),
+                  reinterpret_cast<const float*>(h.data()), to_turned, to_gain);
+  }
+  return py::make_tuple(turned, gain);
+}
+
+// From one array (blocks, bytes) for each user to (blocks, J, bytes).
+Array<uint8_t> GatherUsers(const std::vector<Array<uint8_t>>& streams) {
+  Require(!streams.empty() && streams[0].ndim() == 2, "streams must have two axes");
+  const size_t blocks = Extent(streams[0], 0), size = Extent(streams[0], 1), users = streams.size();
+  for (const auto& stream : streams) Require(stream.size() == streams[0].size(), "uneven streams");
+  Array<uint8_t> gathered({blocks, users, size});
+  uint8_t* out = gathered.mutable_data();
+  {
+    py::gil_scoped_release release;
+    for (size_t user = 0; user < users; ++user) {
+      CopyPieces(blocks, size, streams[user].data(), size, out + user * size, users * size);
+    }
+  }
+  return gathered;
+}
+
+// From (blocks, J, bytes) to (J, blocks * bytes).
+Array<uint8_t> SplitUsers(const Array<uint8_t>& gathered) {
+  const auto [blocks, users, size] = ShapeOf(gathered);
+  Array<uint8_t> streams({users, blocks * size});
+  uint8_t* out = streams.mutable_data();
+  {
+    py::gil_scoped_release release;
+    for (size_t user = 0; user < users; ++user) {
+      CopyPieces(blocks, size, gathered.data() + user * size, users * size,
+                 out + user * blocks * size, size);
+    }
+  }
+  return streams;
+}
+
 }  // namespace
 
 void BindSimulation(py::module_& module) {
@@ -59,6 +105,9 @@ void BindSimulation(py::module_& module) {
       .value("RAYLEIGH", Distribution::kRayleigh);
   module.def("draw", &Draw);
   module.def("superimpose", &SuperimposeArrays);
+  module.def("equalize_phase", &EqualizeArrays);
+  module.def("gather_users", &GatherUsers);
+  module.def("split_users", &SplitUsers);
   module.def("count_errors", &CountArrays);
 }
 

@@ -115,4 +115,4 @@ def test_a_papr_limit_is_kept_or_declared_out_of_reach():
     assert 3.4 < analysis.papr_db(limited) <= 3.6
     assert analysis.ami_lower_bound(limited, 5, "rayleigh") > 8.5
     with pytest.raises(ValueError, match="raise the limit"):
-        design.optimize(search=design.Search(1), max_papr_db=0.5)
+        design.optimize(search=design.Search(1), max_papr_db=0)

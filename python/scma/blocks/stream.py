@@ -1,5 +1,6 @@
 """The streaming that all blocks share: whole units in, arrays out, tags in place."""
 
+import ctypes
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,8 +9,18 @@ from gnuradio import blocks, gr
 
 from scma.blocks.failure import fail
 from scma.blocks.ownership import Owned
+from scma.link.simd import kernels
+from scma.memory import keep_freed_memory
 
 WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
+
+_address_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+_memory_at = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int)(
+    ("PyMemoryView_FromMemory", ctypes.pythonapi)
+)
+_WRITABLE = 0x200  # PyBUF_WRITE
 
 
 class Port(NamedTuple):
@@ -24,7 +35,12 @@ class Port(NamedTuple):
 
     @property
     def item_size(self) -> int:
-        return self.signature().itemsize
+        return np.dtype(self.dtype).itemsize * self.width
+
+    def view(self, capsule: Any, count: int) -> np.ndarray:
+        """A GNU Radio buffer as an array (count, width)."""
+        memory = _memory_at(_address_in(capsule, None), count * self.item_size, _WRITABLE)
+        return np.ndarray((count, self.width), self.dtype, memory)
 
 
 class StreamBlock(Owned, gr.basic_block):
@@ -35,7 +51,7 @@ class StreamBlock(Owned, gr.basic_block):
     """
 
     # Python blocks need large buffers to be fast, and GNU Radio sizes the buffers on both sides
-    # from the output multiple. Once they exist it goes back to one, so no item is held back.
+    # from the output multiple. Once they exist it comes down again; see `start`.
     buffer_items = 1 << 16
     # Keeps each call's arrays in the cache.
     items_per_call = 1 << 15
@@ -65,9 +81,15 @@ class StreamBlock(Owned, gr.basic_block):
         self._pending: Sequence[np.ndarray] = ()
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_output_multiple(self.buffer_items)
+        self._has_both_sides = bool(inputs) and required > 0
+        if required == 0:
+            self.set_max_noutput_items(1)
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        """Turn units [first, first + count) into any number of items for each output."""
+        """Turn units [first, first + count) into any number of items for each output.
+
+        The items may have to wait for room, so they must not be views of the inputs.
+        """
         raise NotImplementedError
 
     def reset(self) -> None:
@@ -82,7 +104,11 @@ class StreamBlock(Owned, gr.basic_block):
         return gr.basic_block.to_basic_block(self)
 
     def start(self) -> bool:
-        self.set_output_multiple(1)
+        # While input is short, the scheduler calls `forecast` for every halving of its request,
+        # down to the multiple. A block may write fewer items than that; but a sink needs a multiple
+        # of one to get a stream's last items, so it keeps the request small instead.
+        self.set_output_multiple(self.buffer_items // 2 if self._has_both_sides else 1)
+        keep_freed_memory()
         # After lock() and unlock() the stream goes on, and its counters are not at zero.
         if self._position() == 0:
             self.error, self.finished, self._pending = None, False, ()
@@ -103,10 +129,20 @@ class StreamBlock(Owned, gr.basic_block):
             return [0 if gate.detail().done() else 1 for gate in self.gates]
         return [port.per_unit for port in self.inputs]
 
+    def handle_general_work(self, room: int, counts: list[int], inputs: list, outputs: list) -> int:
+        """Replaces GNU Radio's own, which defines a new class for every port in every call."""
+        return self.general_work(
+            list(map(Port.view, self.inputs, inputs, counts)),
+            [port.view(out, room) for port, out in zip(self.outputs, outputs, strict=False)],
+        )
+
     def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         try:
             if self.error or (self.finished and not self._has_pending()):
                 return WORK_DONE
+            if output_items and not len(output_items[0]):
+                self.set_output_multiple(1)  # The flowgraph's max_noutput_items is below it.
+                return 0
             if not self._has_pending():
                 self._pending = self._advance(input_items, output_items)[: len(output_items)]
             if not self._has_pending():
@@ -152,8 +188,7 @@ class StreamBlock(Owned, gr.basic_block):
         self._forward_tags(count, len(room))
         for index, port in enumerate(self.inputs):
             self.consume(index, count * port.per_unit)
-        # What waits for room must not point into an input buffer, which is about to be reused.
-        return [a.copy() if any(np.may_share_memory(a, b) for b in given) else a for a in result]
+        return result
 
     def output_offset(self, port: int, offset: int) -> int:
         """Where a tag from this item of this input belongs."""
@@ -211,13 +246,10 @@ def wire(flowgraph: Any, source: Any, sink: Any, count: int, first_input: int = 
 
 def gather_users(streams: Sequence[np.ndarray], count: int) -> np.ndarray:
     """One stream for each user to an array (count, J, items per unit)."""
-    width = streams[0].size // count
-    whole = np.dtype(f"V{streams[0].itemsize * width}")  # Moves a user's items in one piece.
-    stacked = np.stack([stream.reshape(count, width).view(whole) for stream in streams], axis=1)
-    return stacked.view(streams[0].dtype)
+    pieces = [stream.reshape(count, -1).view(np.uint8) for stream in streams]
+    return kernels.gather_users(pieces).view(streams[0].dtype)
 
 
 def split_users(values: np.ndarray) -> list[np.ndarray]:
     """The inverse of gather_users."""
-    whole = np.ascontiguousarray(values).view(f"V{values.itemsize * values.shape[2]}")
-    return [whole[:, user, 0].copy().view(values.dtype) for user in range(values.shape[1])]
+    return list(kernels.split_users(np.ascontiguousarray(values).view(np.uint8)).view(values.dtype))

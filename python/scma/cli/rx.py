@@ -16,7 +16,6 @@ import numpy as np
 
 from scma import checks
 from scma.cli import EXIT_FAILED, display
-from scma.cli.arguments import add_workers
 from scma.cli.radio_arguments import add_radio, radio, sample_rate
 from scma.radio import Burst, Receiver
 from scma.radio.recording import Recording
@@ -37,13 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--duration", type=float, metavar="SECONDS", help="listen to a radio no longer"
     )
-    add_workers(parser)
     parser.add_argument("--json", action="store_true", help="print the report as JSON")
 
 
 class _Reception:
     def __init__(self, arguments: argparse.Namespace) -> None:
-        self.receiver = Receiver(arguments.codebook, arguments.workers)
+        self.receiver = Receiver(arguments.codebook)
         self.collector = FileCollector(arguments.out)
         self.samples = 0
         self._sums = np.zeros(2)

@@ -76,9 +76,7 @@ def optimize(
     """
     system, search = system or System(), search or Search()
     channel, n0 = design_point(system, objective, channel, ebn0_db)
-    limit = (
-        None if max_papr_db is None else checks.real("the PAPR limit in dB", max_papr_db, 0.5, 60)
-    )
+    limit = None if max_papr_db is None else checks.real("the PAPR limit in dB", max_papr_db, 0, 60)
     terms = [(1.0, objective, n0)]
     if checks.real("the weight of the union bound", ber_weight, 0, 100):
         if objective != "ami":

@@ -13,11 +13,12 @@ from scma.experiment import array_engine
 from scma.experiment.results import Point, Results
 from scma.experiment.settings import Curve
 from scma.link.random import derive_seed
+from scma.memory import keep_freed_memory
 
 # In 4x6, M = 4 blocks, of which a core does about 2^22 in a second. Chunks double up to the
 # usual size, so easy points end soon; long points go on to the largest, to spare a scheduler.
 _SMALLEST, _USUAL, _LARGEST = 1 << 13, 1 << 20, 1 << 24
-_FLOWGRAPH_FACTOR = 8  # A flowgraph takes tens of milliseconds to start and to drain.
+_FLOWGRAPH_FACTOR = 32  # A flowgraph takes a tenth of a second to start and to drain.
 _LEAST_TRIALS = 16
 
 
@@ -37,6 +38,7 @@ def run_chunk(chunk: Chunk, cancel: threading.Event | None = None) -> tuple[Poin
         from scma.experiment import flowgraph_engine
 
         simulate = flowgraph_engine.simulate
+    keep_freed_memory()
     start = time.perf_counter()
     # Curves share a point's bits, gains and noise, which sharpens comparisons between them.
     seed = derive_seed(chunk.seed, f"Eb/N0 {chunk.ebn0_db!r}")

@@ -6,6 +6,7 @@ import numpy as np
 
 from scma import checks
 from scma.link.random import RandomStream
+from scma.link.simd import kernels
 
 FADING_MODES = ("independent", "block", "doppler", "awgn")
 
@@ -80,13 +81,7 @@ class Channel:
 def equalize_phase(y: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Turn y back by the phase of h. Returns it with |h|. Where h is zero, y stays as it is."""
     checks.shape("h", h, y.shape)
-    gain = np.sqrt(np.square(h.real) + np.square(h.imag))
-    with np.errstate(all="ignore"):
-        turned = np.conj(h) * y
-        turned *= 1 / gain
-    if not gain.all():
-        turned[gain == 0] = y[gain == 0]
-    return turned, gain
+    return kernels.equalize_phase(y, h)
 
 
 # Doppler fading is white noise through a filter with Clarke's spectrum, on a grid of eight points

@@ -33,18 +33,20 @@ class QuadratureDeinterleaver:
 
     def __init__(self, delay: int, resources: int) -> None:
         self._delay = check_delay(delay)
-        self._slots = np.empty((0, resources), np.complex64)
-        self._gains = np.empty((0, resources), np.float32)
+        self._in_phase = self._gains = np.empty((0, resources), np.float32)
 
     def __call__(
         self, y: np.ndarray, gain: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """From phase-equalised slots and their gains, (n, K), to (y, gain_i, gain_q)."""
-        checks.shape("y", y, ("n", self._slots.shape[1]))
+        checks.shape("y", y, ("n", self._gains.shape[1]))
         checks.shape("gain", gain, y.shape)
-        slots, gains = np.concatenate([self._slots, y]), np.concatenate([self._gains, gain])
-        count = max(len(slots) - self._delay, 0)
-        self._slots, self._gains = slots[count:], gains[count:]
-        joined = slots[:count].copy()
-        joined.imag = slots[self._delay :].imag
+        in_phase, gains = (
+            np.concatenate([self._in_phase, y.real]),
+            np.concatenate([self._gains, gain]),
+        )
+        count = max(len(gains) - self._delay, 0)
+        self._in_phase, self._gains = in_phase[count:], gains[count:]
+        joined = y[len(y) - count :].copy()
+        joined.real = in_phase[:count]
         return joined, gains[:count], gains[self._delay :]

@@ -64,7 +64,7 @@ class _Pilots:
         known = ofdm.known_cells(symbols).take(self.cells) * (times < symbols)[..., None]
         self.weights = np.abs(known[..., :1])
         self.unwind = known.conj() / np.maximum(self.weights, 1e-3)
-        self.count, self.energy = np.count_nonzero(known), float(np.vdot(known, known).real)
+        self.count, self.energy = np.count_nonzero(known), ofdm.energy(known)
         orders = np.arange(max((times.shape[1] - ofdm.TRAINING_SYMBOLS) * 2 // 3, 1))
         basis = np.cos(np.pi * np.outer(np.arange(symbols) + 0.5, orders) / symbols)
         q, r = np.linalg.qr(self.weights * basis[self.times])
@@ -89,8 +89,9 @@ def estimate_channel(grid: np.ndarray) -> ChannelEstimate:
     pilots = _pilots(symbols)
     seen = grid.take(pilots.cells) * pilots.unwind
     clock_error = _clock_error(seen)
-    drift = _drift(clock_error, symbols)
-    seen = seen * drift.take(pilots.cells).conj()
+    if clock_error:
+        drift = _drift(clock_error, symbols)
+        seen *= drift.take(pilots.cells).conj()
 
     # In a still room the training is a good reference for every symbol's phase.
     reference = seen[:, : ofdm.TRAINING_SYMBOLS].sum(axis=1).ravel() @ _SMOOTHER
@@ -116,13 +117,15 @@ def estimate_channel(grid: np.ndarray) -> ChannelEstimate:
     gains *= fit.phases[:, None]
     error = seen - pilots.weights * gains.take(pilots.cells)
     fitted = order * _DIMENSIONS + symbols / 2
-    power = float(np.vdot(gains, gains).real) / gains.size
-    n0 = max(float(np.vdot(error, error).real) / (pilots.count - fitted), _LOWEST_N0 * power, 1e-30)
+    power = ofdm.energy(gains) / gains.size
+    n0 = max(ofdm.energy(error) / (pilots.count - fitted), _LOWEST_N0 * power, 1e-30)
     share = order * _DIMENSIONS / pilots.energy
     snr = max(power / n0 - share, 1e-3) * len(ofdm.CARRIERS) / ofdm.FFT_SIZE
     # Each symbol's phase rests on its own pilots, and errs in one real dimension.
     share += 0.5 / _CLASSES.shape[1]
-    return ChannelEstimate(gains * drift, n0 * (1 + share), snr, clock_error)
+    return ChannelEstimate(
+        gains * drift if clock_error else gains, n0 * (1 + share), snr, clock_error
+    )
 
 
 def _common_phases(pilots: _Pilots, seen: np.ndarray, reference: np.ndarray) -> np.ndarray:
@@ -164,7 +167,7 @@ def _clock_error(seen: np.ndarray) -> float:
     for lag in {min(lag // ofdm.PILOT_PERIOD, rows * 2 // 3) for lag in _CLOCK_LAGS} - {0}:
         by_carrier = _products(seen, lag).sum(axis=1).ravel()
         slopes, candidates = _clock_candidates(lag)
-        matches = candidates @ by_carrier
+        matches = np.einsum("ij,j", candidates, by_carrier)  # BLAS would wake its threads.
         index = np.abs(matches).argmax()
         if abs(matches[index]) == 0:
             continue
@@ -187,5 +190,7 @@ def _clock_candidates(rows: int) -> tuple[np.ndarray, np.ndarray]:
 def _drift(clock_error: float, symbols: int) -> np.ndarray:
     """(symbols, carriers): the turn that a clock error gives each cell."""
     step = 2 * np.pi * clock_error * ofdm.SYMBOL / ofdm.FFT_SIZE * ofdm.CARRIERS
-    angles = np.outer(np.arange(symbols, dtype=np.float32), step.astype(np.float32))
-    return np.stack([np.cos(angles), np.sin(angles)], axis=2).view(np.complex64)[..., 0]
+    # Two small tables of exponentials, multiplied, take far less time than one of full size.
+    side = int(symbols**0.5) + 1
+    fine, coarse = (np.exp(1j * np.outer(n * np.arange(side), step).astype("f")) for n in (1, side))
+    return (coarse[:, None] * fine).reshape(-1, len(step))[:symbols]

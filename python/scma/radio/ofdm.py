@@ -97,6 +97,12 @@ def demodulate(samples: np.ndarray, offset: float) -> np.ndarray:
     return grid
 
 
+def energy(values: np.ndarray) -> float:
+    """Of complex64 values. NumPy's dot product would wake the BLAS threads."""
+    parts = values.ravel().view(np.float32)
+    return float(np.einsum("i,i", parts, parts))
+
+
 def rotation(frequency: float, count: int) -> np.ndarray:
     """exp(2 pi j frequency n)."""
     return np.exp(2j * np.pi * frequency * np.arange(count)).astype(np.complex64)

@@ -72,7 +72,11 @@ class Payload:
         y.imag = cells.take(self.cells_q).imag
         observed = y, gain.take(self.cells_i), gain.take(self.cells_q)
         if isinstance(self._link, BicmIdd):
-            bits = self._link.decode("ssd", *observed, n0=n0).bits
+            # Most bursts have margin to spare, and one cheap pass is enough for them.
+            quick = _quick_link(self._codebook, k).decode("ssd", *observed, n0=n0)
+            bits = (
+                quick if quick.success.all() else self._link.decode("ssd", *observed, n0=n0)
+            ).bits
         else:
             decided = hard_bits(self._link.ssd(*observed, n0))
             bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
@@ -93,3 +97,8 @@ def _link(codebook: Codebook, code: str) -> BicmIdd | Detector:
     if code == "uncoded":
         return Detector(codebook, iterations=_UNCODED_ITERATIONS)
     return BicmIdd(codebook, NrLdpc(CODES[code], FRAME_BITS))
+
+
+@lru_cache(maxsize=16)
+def _quick_link(codebook: Codebook, k: int) -> BicmIdd:
+    return BicmIdd(codebook, NrLdpc(k, FRAME_BITS, decoder="min-sum"), 1, decoder_iterations=8)

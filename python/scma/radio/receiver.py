@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from scma import checks
 from scma.codebook import BUILTINS, CodebookLike, as_codebook
+from scma.memory import keep_freed_memory
 from scma.radio import ofdm, synchronization
 from scma.radio.estimation import estimate_channel
 from scma.radio.header import Header, UnusableBurst, fingerprint, read_header
 from scma.radio.interference import without_dc, without_tones
 from scma.radio.packets import Packet, PacketCounts
 from scma.radio.payload import Payload, payload_for
-from scma.radio.synchronization import HOP, REACH
+from scma.radio.synchronization import HOP, REACH, Lock
 
 _LARGEST_SAMPLE = 1e15  # Its square, summed, still fits a float.
 _PIECE = 1 << 19
@@ -68,19 +68,18 @@ class Receiver:
     """Call `process` with successive pieces of a stream, and `flush` at its end.
 
     The header names the codebook, which must be `codebook` or, with `builtins`, a built-in.
-    Payloads are decoded on `workers` threads (default: all cores). Memory use is bounded.
+    Memory does not grow with the stream.
     """
 
     def __init__(
         self,
         codebook: CodebookLike | None = None,
-        workers: int | None = None,
         builtins: bool = True,
     ) -> None:
         known = [make() for make in BUILTINS.values() if builtins]
         known += [] if codebook is None else [as_codebook(codebook)]
         self._codebooks = {fingerprint(one): one for one in known}
-        self._threads = ThreadPoolExecutor(checks.workers(workers), "scma-receiver")
+        keep_freed_memory()
         self.users: dict[int, PacketCounts] = defaultdict(PacketCounts)
         """By user, counted from 1."""
         self.bursts = 0
@@ -126,10 +125,9 @@ class Receiver:
 
     def _advance(self, samples: np.ndarray) -> list[Burst]:
         self._samples = np.concatenate([self._samples, samples])
-        decoding = [self._threads.submit(self._decode, *job) for job in self._complete_bursts()]
+        bursts = [self._decode(*job) for job in self._complete_bursts()]
         keep = self._waiting.start if self._waiting else self._searched - _MARGIN
         self._samples, self._first = self._samples[keep - self._first :], keep
-        bursts = [future.result() for future in decoding]
         for burst in bursts:
             self.bursts += 1
             for user, packet in enumerate(burst.packets, 1):
@@ -174,21 +172,17 @@ class Receiver:
                 break
             fit[max(peak - 2, 0) : peak + 3] = 0
             start = first + peak * HOP - _MARGIN
-            samples = _normalized(
-                without_tones(without_dc(self._between(start, start + _LEAD + 2 * _MARGIN)))
-            )
-            if not (lock := synchronization.lock(samples[ofdm.PREFIX :])):
-                continue
-            skipped = ofdm.PREFIX + lock.start
-            grid = ofdm.demodulate(samples[skipped : skipped + _LEAD], lock.offset)
-            estimate = estimate_channel(grid)
+            samples = without_dc(self._between(start, start + _LEAD + 2 * _MARGIN))
             try:
-                if header := read_header(grid, estimate.gains, estimate.n0):
-                    return self._accept(start + skipped, lock.offset, header)
+                lock, header = _read_lead(samples)
+                if not header and (cleaned := without_tones(samples)) is not samples:
+                    lock, header = _read_lead(cleaned)
+                if lock and header:
+                    return self._accept(start + ofdm.PREFIX + lock.start, lock.offset, header)
             except UnusableBurst as reason:
                 self.problems[f"bursts with {reason}"] += 1
                 return None
-            if estimate.snr > _LEAST_PREAMBLE_SNR:
+            if lock:
                 self.problems["preambles with an unreadable header"] += 1
                 break
         return None
@@ -213,8 +207,19 @@ class Receiver:
 
 def _normalized(samples: np.ndarray) -> np.ndarray:
     """At a mean power of one, so that nothing later depends on the receiver's gain."""
-    power = float(np.vdot(samples, samples).real) / len(samples)
+    power = ofdm.energy(samples) / len(samples)
     return samples * np.float32(power**-0.5) if power > 0 else samples
+
+
+def _read_lead(samples: np.ndarray) -> tuple[Lock | None, Header | None]:
+    """From samples that begin a margin before a find: the burst's lock, and its header."""
+    samples = _normalized(samples)
+    if not (lock := synchronization.lock(samples[ofdm.PREFIX :])):
+        return None, None
+    grid = ofdm.demodulate(samples[ofdm.PREFIX + lock.start :][:_LEAD], lock.offset)
+    estimate = estimate_channel(grid)
+    header = read_header(grid, estimate.gains, estimate.n0)
+    return (lock, header) if header or estimate.snr > _LEAST_PREAMBLE_SNR else (None, None)
 
 
 def _demodulate(found: _Found, samples: np.ndarray) -> Burst:

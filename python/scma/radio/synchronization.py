@@ -91,7 +91,7 @@ def lock(samples: np.ndarray) -> Lock | None:
     running = profiles.cumsum(axis=1)
     gathered = running[:, ofdm.PREFIX + 1 :] - running[:, : -ofdm.PREFIX - 1]
     alias, before = np.unravel_index(gathered.argmax(), gathered.shape)
-    if not gathered[alias, before] > _MATCH_THRESHOLD * np.vdot(window, window).real:
+    if not gathered[alias, before] > _MATCH_THRESHOLD * ofdm.energy(window):
         return None
     paths = profiles[alias, before + 1 : before + ofdm.PREFIX + 2]
     floor = max(_WEAKEST_PATH * paths.max(), min(10 * np.median(profiles[alias]), paths.max()))

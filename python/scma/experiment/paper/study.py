@@ -43,8 +43,8 @@ class Effort:
     ami_samples: int
 
 
-QUICK = Effort(ber=3e-4, bler=5e-2, bit_errors=200, block_errors=30, ami_samples=2000)
-FULL = Effort(ber=1e-5, bler=1e-3, bit_errors=1000, block_errors=100, ami_samples=20_000)
+QUICK = Effort(ber=3e-4, bler=5e-2, bit_errors=200, block_errors=40, ami_samples=2000)
+FULL = Effort(ber=1e-5, bler=1e-3, bit_errors=500, block_errors=40, ami_samples=20_000)
 
 
 def load_baselines(folder: Path) -> list[Codebook]:

@@ -43,6 +43,7 @@ class Batch {
 
   void Store(const V* columns, size_t width, float* rows) const {
     if constexpr (sizeof(T) == 4) {
+      if (consecutive_) PrefetchNext(rows, width);
       // The 4x6 system with M = 4 and M = 8.
       if (consecutive_ && width == 12) return StoreRows<12>(columns, rows + *blocks_ * width);
       if (consecutive_ && width == 18) return StoreRows<18>(columns, rows + *blocks_ * width);
@@ -63,11 +64,19 @@ class Batch {
     const float* data = static_cast<const float*>(rows.data);
     if constexpr (sizeof(T) == 4) {
       if (consecutive_ && rows.stride == rows.width) {
+        PrefetchNext(data, rows.width);
         if (rows.width == 4) return LoadRows<4>(data + *blocks_ * 4, columns);
         if (rows.width == 8) return LoadRows<8>(data + *blocks_ * 8, columns);
       }
     }
     Gather(data, rows, columns);
+  }
+
+  // A batch takes so long that the processor's own prefetcher loses the thread.
+  void PrefetchNext(const float* rows, size_t width) const {
+    constexpr size_t kLine = 64 / sizeof(float);
+    const size_t first = *blocks_ + kLanes<T>, end = std::min(first + kLanes<T>, in_.blocks);
+    for (size_t i = first * width; i < end * width; i += kLine) __builtin_prefetch(rows + i, 0, 2);
   }
 
   template <class Source>

@@ -81,7 +81,9 @@ def load_document(path: Path, kind: str, newest: int) -> dict[str, Any]:
         raise ValueError(f"{path} is not valid JSON, or is cut short: {error}") from error
     if not isinstance(document, dict) or document.get("format") != f"gr-scma {kind}":
         raise ValueError(f'{path} is not a {kind} file: it lacks "format": "gr-scma {kind}"')
-    if document.get("version") not in range(1, newest + 1):
+    if not isinstance(document.get("version"), int):
+        raise ValueError(f'{path} lacks a whole number as its "version"')
+    if document["version"] not in range(1, newest + 1):
         raise ValueError(
             f"{path} has format version {document.get('version')!r}, and this gr-scma reads up to "
             f"version {newest}; upgrade gr-scma"

@@ -32,6 +32,9 @@ def raise_failure(flowgraph: Any) -> None:
 
 def run(flowgraph: Any, cancel: threading.Event | None = None) -> None:
     """Like `flowgraph.run()`, but raises BlockError if a block fails. `cancel` ends it early."""
+    # A block whose flowgraph is unknown counts as this one's, so earlier failures have to go.
+    for block in _failed_in(flowgraph):
+        _unreported.remove(block)
     flowgraph.start()
     waiter = threading.Thread(target=flowgraph.wait, daemon=True)
     waiter.start()

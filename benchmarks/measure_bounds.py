@@ -19,7 +19,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
         for title, bound in bounds.items()
         for name in names
     }
-    rates = best_rates(trials, 0)
+    rates = best_rates(trials, 0, rounds=3)
     yield (
         ["Milliseconds", *names],
         [[title, *(f"{1e3 / rates[f'{title} {name}']:.1f}" for name in names)] for title in bounds],

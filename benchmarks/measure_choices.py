@@ -1,4 +1,4 @@
-"""Which algorithm and schedule to pick: P-CB1 with SSD at 18 dB, on the same 2e8 bits."""
+"""Which algorithm and schedule to pick: P-CB1 with SSD at 18 dB, on the same 1e8 bits."""
 
 import argparse
 from typing import Any
@@ -26,7 +26,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
         experiment.Curve(Codebook.load("p-cb1"), label=name, **options)
         for name, options in _CHOICES.items()
     ]
-    points = experiment.run(experiment.Sweep(curves, [18], 10**9, 2 * 10**8)).points
+    points = experiment.run(experiment.Sweep(curves, [18], 10**9, 10**8)).points
     yield (
         ["Detector", "BER", "Relative speed"],
         [

@@ -12,7 +12,7 @@ _SEED = 987_654
 _GRIDS = {
     "ssd-ber-4": (18, 19, 20),
     "p-cb1": (19.5, 20.5, 21.5),
-    "ssd-ber-8": (21.5, 22.5, 23.5, 24.5),
+    "ssd-ber-8": (22, 23, 24),
     "p-cb3": (23.5, 24.5, 25.5),
 }
 
@@ -30,7 +30,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     rows = []
     for name, grid in _GRIDS.items():
         sweep = experiment.Sweep(
-            [experiment.Curve(Codebook.load(name), iterations=10)], grid, 4000, 6 * 10**8, _SEED
+            [experiment.Curve(Codebook.load(name), iterations=10)], grid, 2000, 2 * 10**8, _SEED
         )
         points = experiment.run(sweep).points
         worst = crossing(list(map(_worst_user, points)), 1e-5)
@@ -50,3 +50,14 @@ def tables(arguments: argparse.Namespace) -> Tables:
             ]
         )
     yield ["Bits in a block", "Eb/N0", "Shifted lower bound", "AMI"], rows
+
+    names, coding = ("ssd-ami-4", "ami-cb1"), experiment.Coding()
+    curves = [experiment.Curve(Codebook.load(name), iterations=3, coding=coding) for name in names]
+    results = experiment.run(experiment.Sweep(curves, [8, 8.25, 8.5], 500, 3 * 10**8, _SEED))
+    yield (
+        ["Coded as in the paper", "BLER at 8 dB", "Eb/N0 at BLER 1e-3"],
+        [
+            [name, "{:.4f} to {:.4f}".format(*points[0].blocks.interval()), crossing(points, 1e-3)]
+            for name, points in zip(names, results.by_curve(), strict=True)
+        ],
+    )

@@ -48,6 +48,8 @@ def tables(arguments: argparse.Namespace) -> Tables:
     trials = {
         f"{case}, {s}": on_instruction_set(s, trial) for s in sets for case, trial in cases.items()
     }
+    for case in list(cases)[1:]:  # They take long, and nobody picks them for speed.
+        del trials[f"{case}, portable"]
     trials["mpa, M=16"] = detection(_sixteen(16), ebn0_db=24)
     trials["mpa, M=16, 4 projections"] = detection(_sixteen(4), ebn0_db=24)
     peak = timed(

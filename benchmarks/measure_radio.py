@@ -1,9 +1,7 @@
 """The radio chain, through GNU Radio's own multipath, carrier offset and clock offset."""
 
 import argparse
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, channels, gr
@@ -13,23 +11,22 @@ from scma.link import RandomStream
 from scma.radio import Receiver, Transmitter, ofdm
 from scma.radio.header import Header
 from scma.radio.payload import payload_for
-from scma.radio.recording import write_recording
-from timing import Tables, best_rates, peak_megabytes, timed
+from timing import Tables
 
 # Each burst meets its own room: Rayleigh taps whose power falls by 1/e in 4 samples, scaled to a
 # gain of one so that the SNR is that of the burst.
-_PROFILE = np.exp(-np.arange(16) / 8)
+PROFILE = np.exp(-np.arange(16) / 8)
 _OFFSET = 2.3 / ofdm.FFT_SIZE
 _CLOCK = 1 + 50e-6
 _PAD = 200
 # Where the channel model's interpolator and the taps put the middle of the cyclic prefix.
-_TRUE_START = _PAD - 3 + len(_PROFILE) // 2 - ofdm.PREFIX // 2
-_ROOMS = 600
+_TRUE_START = _PAD - 3 + len(PROFILE) // 2 - ofdm.PREFIX // 2
+_ROOMS = 400
 _PACKET_BYTES = 245
 _TARGET = 1e-2
 
 
-def _through(samples: np.ndarray, taps: np.ndarray) -> np.ndarray:
+def through(samples: np.ndarray, taps: np.ndarray) -> np.ndarray:
     top, sink = gr.top_block(), blocks.vector_sink_c()
     channel = channels.channel_model(0, _OFFSET, _CLOCK, (taps / np.linalg.norm(taps)).tolist())
     top.connect(blocks.vector_source_c(np.pad(samples, _PAD)), channel, sink)
@@ -37,7 +34,7 @@ def _through(samples: np.ndarray, taps: np.ndarray) -> np.ndarray:
     return np.array(sink.data(), np.complex64)
 
 
-def _noisy(samples: np.ndarray, snr_db: float, seed: int) -> np.ndarray:
+def noisy(samples: np.ndarray, snr_db: float, seed: int) -> np.ndarray:
     variance = ofdm.RMS_LEVEL**2 / 10 ** (snr_db / 10)
     return samples + RandomStream(seed, "noise").gaussian(0, len(samples), variance=variance)
 
@@ -58,25 +55,28 @@ class _Link:
         # The true channel is what a burst of known cells meets in the same room, without noise.
         probe = ofdm.qpsk(RandomStream(0, "probe").bits(0, symbols, 2 * len(ofdm.CARRIERS)))
         link = cls(header, [], [])
-        for taps in RandomStream(1, "rooms").gaussian(0, _ROOMS, len(_PROFILE)) * _PROFILE:
+        for taps in RandomStream(1, "rooms").gaussian(0, _ROOMS, len(PROFILE)) * PROFILE:
             link.received.append(
-                _through(transmitter.burst([rng.bytes(_PACKET_BYTES) for _ in range(6)]), taps)
+                through(transmitter.burst([rng.bytes(_PACKET_BYTES) for _ in range(6)]), taps)
             )
-            link.channels.append(_true_grid(_through(ofdm.modulate(probe), taps), symbols) / probe)
+            link.channels.append(_true_grid(through(ofdm.modulate(probe), taps), symbols) / probe)
         return link
 
     def error_rate(self, codebook: str, snr_db: float, told: bool) -> float:
-        good, receiver = 0, Receiver()
+        """Far above the target, it ends early with a rough value."""
+        failed, receiver = 0, Receiver()
         payload = payload_for(scma.Codebook.load(codebook), self.header)
         n0 = ofdm.FFT_SIZE * ofdm.RMS_LEVEL**2 / 10 ** (snr_db / 10)
         for seed, (samples, channel) in enumerate(zip(self.received, self.channels, strict=True)):
-            noisy = _noisy(samples, snr_db, seed)
+            heard = noisy(samples, snr_db, seed)
             if told:
-                packets = payload.read(_true_grid(noisy, len(channel)), channel, n0, 0)
+                packets = payload.read(_true_grid(heard, len(channel)), channel, n0, 0)
             else:
-                packets = [p for burst in receiver.process(noisy) for p in burst.packets]
-            good += sum(packet is not None for packet in packets)
-        return 1 - good / (6 * _ROOMS)
+                packets = [p for burst in receiver.process(heard) for p in burst.packets]
+            failed += 6 - sum(packet is not None for packet in packets)
+            if failed > 3 * _TARGET * 6 * _ROOMS:
+                break
+        return failed / (6 * (seed + 1))
 
     def needed_snr(self, codebook: str, told: bool, start: float, step: float) -> float:
         """Interpolated between the steps that enclose the target."""
@@ -98,54 +98,14 @@ def _finding() -> list[list]:
     link, receiver = _Link.make("ami-cb1", "1/2", True), Receiver()
     rows = []
     for snr_db in (3, 0, -2):
-        found = sum(
-            len(receiver.process(_noisy(x, snr_db, i))) for i, x in enumerate(link.received)
-        )
+        found = sum(len(receiver.process(noisy(x, snr_db, i))) for i, x in enumerate(link.received))
         rows.append([f"bursts found at {snr_db} dB", f"{found} of {_ROOMS}"])
     receiver, noise = Receiver(), RandomStream(2, "noise")
     false = sum(len(receiver.process(noise.gaussian(n * 10**6, 10**6))) for n in range(100))
     return [*rows, ["bursts found in 1e8 samples of noise", false]]
 
 
-def _speed(seconds: float) -> Tables:
-    rng, transmitter = np.random.default_rng(0), Transmitter()
-    data = [rng.bytes(501) for _ in range(6)]
-    sent = np.concatenate([transmitter.burst(data) for _ in range(100)])
-    samples = _through(sent, RandomStream(1, "rooms").gaussian(0, len(_PROFILE)) * _PROFILE)
-    streams = {snr_db: _noisy(samples, snr_db, 0) for snr_db in (20, 10)}
-
-    def in_flowgraph(path: Path) -> None:
-        top = gr.top_block()
-        top.connect(blocks.file_source(8, str(path)), scma.burst_receiver())
-        scma.run(top)
-
-    with tempfile.TemporaryDirectory() as name:
-        short, long = Path(name, "short.cf32"), Path(name, "long.cf32")
-        write_recording(short, [streams[20]] * 2)
-        trials = {
-            "receiver at 20 dB": timed(lambda: Receiver().process(streams[20]), len(samples)),
-            "receiver at 10 dB": timed(lambda: Receiver().process(streams[10]), len(samples)),
-            "receiver block at 20 dB": timed(lambda: in_flowgraph(short), 2 * len(samples)),
-            "transmitter": timed(lambda: [transmitter.burst(data) for _ in range(100)], len(sent)),
-        }
-        rows = [[title, f"{rate / 1e6:.1f}"] for title, rate in best_rates(trials, seconds).items()]
-        yield ["Back-to-back coded bursts", "MS/s"], rows
-        rows = []
-        for size in (100_000, 1_000_000):
-            (file := Path(name, "file")).write_bytes(rng.bytes(size))
-            sending = peak_megabytes("tx", *[file] * 6, "--to", long)
-            rows.append(
-                [
-                    str(size),
-                    f"{sending:.0f}",
-                    f"{peak_megabytes('rx', '--from', long, '--out', name):.0f}",
-                ]
-            )
-        yield ["Peak memory (MB), by each file's bytes", "tx", "rx"], rows
-
-
 def tables(arguments: argparse.Namespace) -> Tables:
-    yield from _speed(arguments.seconds)
     yield ["Finding", ""], _finding()
     rows = []
     for codebook, code, start, step in (

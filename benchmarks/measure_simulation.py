@@ -21,9 +21,9 @@ def tables(arguments: argparse.Namespace) -> Tables:
         "detector alone": timed(lambda: [alone() for _ in range(128)], 128 << 14),
         "arrays, one core": on_one_core(_sweep(1 << 21, workers=1)),
         "arrays, two cores": _sweep(1 << 21, points=2, workers=2),
-        "flowgraph": _sweep(1 << 23, "flowgraph"),
+        "flowgraph": _sweep(1 << 24, "flowgraph"),
     }
-    rates = best_rates(trials, 3 * arguments.seconds)
+    rates = best_rates(trials, arguments.seconds, rounds=5)
     yield (
         ["Simulation", "M blocks/s", "x detector", "x one core"],
         [
@@ -33,13 +33,13 @@ def tables(arguments: argparse.Namespace) -> Tables:
     )
     run = "ber", "--ebn0", 16, "--min-errors", 10**12, "--max-bits"
     yield (
-        ["Peak memory (MB)", "1e8 bits", "1e9 bits"],
+        ["Peak memory (MB)", "4e7 bits", "4e8 bits"],
         [
             [
                 engine,
                 *(
                     f"{peak_megabytes(*run, bits, '--engine', engine):.0f}"
-                    for bits in (10**8, 10**9)
+                    for bits in (4 * 10**7, 4 * 10**8)
                 ),
             ]
             for engine in ("array", "flowgraph")
@@ -64,7 +64,7 @@ def _scheduling() -> Tables:
                 tasks,
             ),
         }
-        rates = best_rates(trials, 0)
+        rates = best_rates(trials, 0, rounds=3)
     yield (
         ["Dask, two workers on loopback", ""],
         [

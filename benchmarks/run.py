@@ -17,7 +17,8 @@ SECTIONS = {
     "ldpc": "the decoder's speed and loss",
     "bounds": "the time that analysis takes",
     "codebooks": "the designed codebooks against the paper's",
-    "radio": "finding bursts, packet errors, the gain of SSD, speed and memory",
+    "radio": "finding bursts, packet errors, and the gain of SSD",
+    "throughput": "the radio chain's speed and memory",
     "reference": "both engines against every row of the reference data down to 1e-5",
 }
 

@@ -29,10 +29,9 @@ def command(words: list[str]) -> Trial:
     return lambda: float(subprocess.check_output(words, text=True).split()[-1])
 
 
-def best_rates(trials: dict[str, Trial], seconds: float) -> dict[str, float]:
+def best_rates(trials: dict[str, Trial], seconds: float, rounds: int = 10) -> dict[str, float]:
     """Each trial's best rate. They take turns, so that a busy spell does not favour any one."""
     best = dict.fromkeys(trials, 0.0)
-    rounds = 10
     for _ in range(rounds):
         for name, trial in trials.items():
             end = time.perf_counter() + seconds / rounds

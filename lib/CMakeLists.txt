@@ -7,6 +7,11 @@ target_link_libraries(scma_kernels PRIVATE hwy::hwy)
 # for little gain, and its scalable ones (SVE, RVV) cannot keep vectors in arrays.
 target_compile_options(scma_kernels PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/simd/targets.h)
 
-# Lets loops with comparisons vectorise, and loops over a check's 19 edges unroll.
-target_compile_options(scma_kernels PRIVATE -fno-trapping-math -fno-math-errno
-  $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peel-times=20 --param=max-completely-peeled-insns=1000>)
+# Lets loops with comparisons and square roots vectorise.
+target_compile_options(scma_kernels PRIVATE -fno-trapping-math -fno-math-errno)
+
+# Lets the loops over a check's 19 edges unroll.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set_source_files_properties(ldpc/decoder.cc PROPERTIES COMPILE_OPTIONS
+    "--param=max-completely-peel-times=20;--param=max-completely-peeled-insns=600")
+endif()

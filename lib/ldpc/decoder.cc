@@ -152,11 +152,13 @@ class LayeredDecoder {
     V* messages = messages_.get();
     const uint32_t* variables = graph_.edges.data();
     for (const uint32_t degree : graph_.degrees) {
-      // The core checks have most of the edges; unrolled, their inputs stay in registers.
-      if (degree == 19) {
-        UpdateCheck<19>(degree, variables, messages, fresh);
-      } else if (degree == 18) {
-        UpdateCheck<18>(degree, variables, messages, fresh);
+      // The core checks have most of the edges; unrolled, min-sum keeps their inputs in registers.
+      constexpr bool kUnrolls =
+          sizeof(T) == 2 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128;
+      if (kUnrolls && degree == 19) {
+        UpdateCheck<19 * kUnrolls>(degree, variables, messages, fresh);
+      } else if (kUnrolls && degree == 18) {
+        UpdateCheck<18 * kUnrolls>(degree, variables, messages, fresh);
       } else {
         UpdateCheck<0>(degree, variables, messages, fresh);
       }

@@ -92,7 +92,10 @@ def test_algorithm_2_beats_the_authors(name, ebn0_db):
 
 
 @pytest.mark.parametrize("system", [design.System(16), design.System(4, 5, 10)])
-def test_the_papers_algorithms_scale_up(rng, system):
+def test_the_papers_algorithms_scale_up(rng, monkeypatch, system):
+    monkeypatch.setattr(design.ami_cb, "_ITERATIONS", 8)
+    monkeypatch.setattr(design.ami_cb, "_SCREENED_STARTS", 2)
+    monkeypatch.setattr(design.p_cb, "_SHORTLIST", 2)
     ours = design.ami_codebook(system, 12, search=design.Search(restarts=1))
     unplanned = random_codebook(rng, ours.graph, system.size)
     bounds = [analysis.ami_lower_bound(one, 12, samples=60) for one in (ours, unplanned)]

@@ -116,6 +116,22 @@ def test_gnu_radios_impairments_are_survived(rng, impairment):
     assert contents(receive(noisy(rng, through(bursts, impairment()), 22))) == data
 
 
+def test_a_weak_late_echo_stays_within_the_prefix(rng):
+    samples = np.convolve(Transmitter().burst([bytes(200)] * 6), [1, *[0] * 16, 0.06])
+    (burst,) = receive(noisy(rng, samples, 35))
+    assert burst.snr_db > 34
+
+
+def test_removing_dc_leaves_no_floor_under_uncoded_packets(rng):
+    """The carriers near DC are far the strongest here, so the burst's mean is much of them."""
+    data, bursts = send(rng, 12, 100, codebook="p-cb1", code="uncoded")
+    samples = np.convolve(np.concatenate(bursts), 0.4 * 0.9 ** np.arange(16))
+    assert (
+        contents(receive(noisy(rng, samples * np.exp(0.113j * np.arange(len(samples))), 50)))
+        == data
+    )
+
+
 def test_gnu_radios_quantiser_is_survived(rng):
     data, bursts = send(rng)
     top, sink = gr.top_block(), blocks.vector_sink_f()

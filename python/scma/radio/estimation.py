@@ -48,6 +48,8 @@ class ChannelEstimate:
     """The signal over the noise in the whole sampled band."""
     clock_error: float
     """How much faster the transmitter's clock runs, as a ratio less one."""
+    offset: float
+    """The carrier offset that was left in the grid, in cycles per sample."""
 
 
 class _Pilots:
@@ -123,8 +125,11 @@ def estimate_channel(grid: np.ndarray) -> ChannelEstimate:
     snr = max(power / n0 - share, 1e-3) * len(ofdm.CARRIERS) / ofdm.FFT_SIZE
     # Each symbol's phase rests on its own pilots, and errs in one real dimension.
     share += 0.5 / _CLASSES.shape[1]
+    offset = float(np.angle(fit.phases[1:] * fit.phases[:-1].conj()).mean()) / (
+        2 * np.pi * ofdm.SYMBOL
+    )
     return ChannelEstimate(
-        gains * drift if clock_error else gains, n0 * (1 + share), snr, clock_error
+        gains * drift if clock_error else gains, n0 * (1 + share), snr, clock_error, offset
     )
 
 

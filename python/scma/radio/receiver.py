@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,7 @@ _LEAD = ofdm.burst_length(ofdm.LEADING_SYMBOLS)
 # A preamble gives lesser peaks up to its own length before its true one.
 _PEAK_HOPS = ofdm.PREAMBLE_LENGTH // HOP
 _TRIES = 3
+_DC_MATTERS_DB = 18
 # Below this, the training symbols did not confirm the preamble: a lesser peak was taken for it.
 _LEAST_PREAMBLE_SNR = 0.2
 _MARGIN = REACH + ofdm.PREFIX
@@ -194,15 +195,21 @@ class Receiver:
         return _Found(start, start + ofdm.burst_length(payload.symbols), offset, header, payload)
 
     def _decode(self, found: _Found, samples: np.ndarray) -> Burst:
-        samples = _normalized(without_dc(samples))
-        if missing := found.stop - found.start - len(samples):
-            samples = np.pad(samples, (0, missing))
-        burst = _demodulate(found, samples)
+        centered = without_dc(samples)
+        burst = _demodulate(found, centered)
         # Looking for a tone costs more than the rest of the front end, so it waits for a failure.
-        if not all(burst.packets) and (cleaned := without_tones(samples)) is not samples:
-            again = _demodulate(found, cleaned)
-            burst = min(again, burst, key=lambda one: one.packets.count(None))
+        if not all(burst.packets) and (cleaned := without_tones(centered)) is not centered:
+            burst = _better(burst, _demodulate(found, cleaned))
+        # The mean holds a little of the signal too, which at a high SNR can be what was missing.
+        if not all(burst.packets) and burst.snr_db > _DC_MATTERS_DB:
+            burst = _better(burst, _demodulate(found, samples))
         return burst
+
+
+def _better(first: Burst, second: Burst) -> Burst:
+    """The attempt with the higher SNR, holding every packet that either one got."""
+    packets = [a or b for a, b in zip(first.packets, second.packets, strict=True)]
+    return replace(max(first, second, key=lambda burst: burst.snr_db), packets=packets)
 
 
 def _normalized(samples: np.ndarray) -> np.ndarray:
@@ -219,10 +226,15 @@ def _read_lead(samples: np.ndarray) -> tuple[Lock | None, Header | None]:
     grid = ofdm.demodulate(samples[ofdm.PREFIX + lock.start :][:_LEAD], lock.offset)
     estimate = estimate_channel(grid)
     header = read_header(grid, estimate.gains, estimate.n0)
+    # The pilots span a longer time than the preamble's lag, so they refine its offset.
+    lock = Lock(lock.start, lock.offset + estimate.offset)
     return (lock, header) if header or estimate.snr > _LEAST_PREAMBLE_SNR else (None, None)
 
 
 def _demodulate(found: _Found, samples: np.ndarray) -> Burst:
+    samples = _normalized(samples)
+    if missing := found.stop - found.start - len(samples):
+        samples = np.pad(samples, (0, missing))
     grid = ofdm.demodulate(samples, found.offset)
     estimate = estimate_channel(grid)
     shown = found.payload.cells_i[:256].ravel()
@@ -231,7 +243,7 @@ def _demodulate(found: _Found, samples: np.ndarray) -> Burst:
     return Burst(
         found.payload.read(grid, estimate.gains, estimate.n0, found.header.stream),
         found.header,
-        found.start + ofdm.PREFIX // 2,
+        found.start + ofdm.PREFIX // 4,
         float(10 * np.log10(estimate.snr)),
         found.offset,
         1e6 * estimate.clock_error,

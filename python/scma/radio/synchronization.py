@@ -37,7 +37,8 @@ _WEAKEST_PATH = 0.005  # Of the strongest.
 @dataclass(frozen=True)
 class Lock:
     start: int
-    """Placed so that the paths arrive in the middle of the cyclic prefix."""
+    """Placed so that the paths arrive within the cyclic prefix. Three quarters of what is spare
+    come after them, where the echoes that were too weak to see will be."""
     offset: float
     """The carrier offset in cycles per sample."""
 
@@ -99,7 +100,8 @@ def lock(samples: np.ndarray) -> Lock | None:
     finer = _preamble_offset(samples[(first + last) // 2 :])
     # Near the edge of the alias, the two estimates can fall on opposite sides.
     change = (finer - offset + 0.5 / ofdm.SEGMENT) % (1 / ofdm.SEGMENT) - 0.5 / ofdm.SEGMENT
-    return Lock(int(first + last - ofdm.PREFIX) // 2, float(offset + change + _ALIASES[alias]))
+    spare = ofdm.PREFIX - (last - first)
+    return Lock(int(first - spare // 4), float(offset + change + _ALIASES[alias]))
 
 
 def _preamble_offset(samples: np.ndarray) -> float:

@@ -28,13 +28,14 @@ _BASELINE_NAMES = {
     "Huawei_M4F4x6": "Huawei",
 }
 _UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
+_CODED_SURPLUS = 5
 # By M: where uncoded and coded curves begin, in dB.
 _STARTS = {4: (8, 7), 8: (12, 11.5)}
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How far down curves go, and with how many errors at each point."""
+    """How far down curves go, and how many errors a point there gets."""
 
     ber: float
     bler: float
@@ -103,8 +104,10 @@ class Study:
             curve = Curve(codebook, channel, iterations=_UNCODED_ITERATIONS)
             step, target, errors, bits = 2.0, effort.ber, effort.bit_errors, 1
         start = _STARTS[codebook.size][bool(outer)]
-        # A point at the target gets all its errors, and one below it fewer.
-        sweep = Sweep([curve], [start], errors, round(errors * bits / target), self.seed)
+        # The budget gives a point at the target its errors. A coded point above the target takes
+        # more, which is cheap, since a failed frame brings several users' errors at once.
+        budget, errors = round(errors * bits / target), errors * (_CODED_SURPLUS if outer else 1)
+        sweep = Sweep([curve], [start], errors, budget, self.seed)
         # The digest keeps apart the files of other efforts, seeds and codewords of the same name.
         identity = (
             f"{errors} {target} {self.seed}".encode()

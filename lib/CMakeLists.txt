@@ -15,3 +15,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set_source_files_properties(ldpc/decoder.cc PROPERTIES COMPILE_OPTIONS
     "--param=max-completely-peel-times=20;--param=max-completely-peeled-insns=600")
 endif()
+
+if(SCMA_SANITIZE)
+  target_compile_options(scma_kernels PRIVATE -fno-inline -fno-sanitize-address-use-after-scope)
+endif()

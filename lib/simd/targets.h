@@ -9,3 +9,14 @@
 #else
 #define HWY_DISABLED_TARGETS (~(HWY_AVX3 | HWY_AVX2 | HWY_EMU128 | HWY_SCALAR))
 #endif
+
+// Forced inlining and unrolling multiply the sanitizers' checks, and make the build take minutes.
+#if defined(__SANITIZE_ADDRESS__)
+#include <hwy/base.h>
+#undef HWY_INLINE
+#define HWY_INLINE inline
+#undef HWY_FLATTEN
+#define HWY_FLATTEN
+#undef HWY_UNROLL
+#define HWY_UNROLL(factor)
+#endif

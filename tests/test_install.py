@@ -9,7 +9,7 @@ import pytest
 
 from support import ROOT
 
-pytestmark = pytest.mark.install
+pytestmark = [pytest.mark.install, pytest.mark.timeout(2400)]
 
 SYSTEM_PYTHON = sys._base_executable
 

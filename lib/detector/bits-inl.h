@@ -14,6 +14,22 @@
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
 
+// One bit's LLR from the weights of `size` codewords, and in `total` their sum.
+template <class R, class V = typename R::V>
+HWY_INLINE V BitLlr(const V* belief, size_t size, size_t bit, V& total) {
+  using T = typename R::T;
+  const size_t place = size >> (bit + 1);
+  V zero = belief[0], one = belief[place];
+  for (size_t m = 1; m < size; ++m) {
+    if (m & place) continue;
+    zero = R::Plus(zero, belief[m]);
+    one = R::Plus(one, belief[m + place]);
+  }
+  total = R::Plus(zero, one);
+  const V limit = Splat<T>(kLlrLimit);
+  return hn::Min(hn::Max(R::LogRatio(zero, one) * Splat<T>(kLn2), hn::Neg(limit)), limit);
+}
+
 // M is the codebook size where it is worth compiling in, and zero otherwise.
 template <class R, size_t M>
 class BitWeights {
@@ -42,7 +58,6 @@ class BitWeights {
 
   // Returns the smallest total weight behind the LLRs, by which their doubt is divided.
   HWY_INLINE V WriteLlrs(int user, const V* evidence, V* llr) {
-    const V limit = Splat<T>(kLlrLimit);
     const V* belief = has_prior_ ? belief_.get() : evidence;
     V smallest = R::One();
     for (size_t b = 0; b < Bits(); ++b) {
@@ -51,16 +66,9 @@ class BitWeights {
         const size_t skipped = extrinsic_ ? b : Bits();
         for (size_t m = 0; m < Size(); ++m) belief_[m] = Weigh(user, m, skipped, evidence[m]);
       }
-      const size_t place = Size() >> (b + 1);
-      V zero = belief[0], one = belief[place];
-      for (size_t m = 1; m < Size(); ++m) {
-        if (m & place) continue;
-        zero = R::Plus(zero, belief[m]);
-        one = R::Plus(one, belief[m + place]);
-      }
-      llr[b] = hn::Min(hn::Max(R::LogRatio(zero, one) * Splat<T>(kLn2), hn::Neg(limit)), limit);
+      V total;
+      llr[b] = BitLlr<R>(belief, Size(), b, total);
       // Written so that a NaN total comes through, which Min does not promise.
-      const V total = R::Plus(zero, one);
       smallest = b && extrinsic_ ? hn::IfThenElse(total >= smallest, smallest, total) : total;
     }
     return smallest;

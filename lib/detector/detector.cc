@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "detector/passes.h"
 #include "simd/flush_denormals.h"
@@ -47,7 +48,9 @@ DetectionCounts Detect(const Graph& merged, const Graph& exact, const DetectorSe
   const FlushDenormals flush;
   Blocks doubtful;
   if (settings.algorithm == Algorithm::kMap || settings.iterations <= kMostFloatIterations) {
-    doubtful = FloatPass({merged, settings, in, llr});
+    const Job job{merged, settings, in, llr};
+    std::optional<Blocks> special = FourBySixPass(job);
+    doubtful = special ? std::move(*special) : FloatPass(job);
   } else {
     doubtful.resize(in.blocks);
     std::iota(doubtful.begin(), doubtful.end(), 0);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "detector/marginals-inl.h"
+#include "detector/passes.h"
 #include "detector/table-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -27,7 +28,7 @@ class MessagePassing {
       : graph_(graph),
         settings_(settings),
         has_prior_(in.prior.width > 0),
-        builder_(graph, in, kHeadroomBits),
+        builder_(graph, in, kMessageHeadroomBits),
         marginals_(graph.largest_row_count, graph.users),
         tables_(graph.table_entries),
         peaks_(graph.resources.size()),
@@ -92,8 +93,6 @@ class MessagePassing {
  private:
   using Mask = hn::Mask<hn::ScalableTag<T>>;
 
-  // Leaves room for a peak to be multiplied by the largest doubt that is accepted.
-  static constexpr double kHeadroomBits = 54;
   // Early stopping waits for odds of 2^14 on every user's best codeword.
   static constexpr double kSettledBits = 14;
 

@@ -14,10 +14,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
 
-// Rounding a signal of this squared size, in units of the noise, moves a log-likelihood that
-// matters by about 5e-4 in float. The 4x6 system reaches it near Eb/N0 = 40 dB.
-constexpr double kLargestFloatSwing = 1e6;
-
 // `listed` names the blocks to detect; without it, they are the first `count`.
 template <class R, size_t M, class Core>
 HWY_NOINLINE Blocks RunPass(const Job& job, const size_t* listed, size_t count) {

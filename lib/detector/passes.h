@@ -1,11 +1,20 @@
 // A pass detects some blocks in one arithmetic, and returns those it cannot vouch for.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "scma/detector.h"
 
 namespace scma {
+
+// Rounding a signal of this squared size, in units of the noise, moves a log-likelihood that
+// matters by about 5e-4 in float. The 4x6 system reaches it near Eb/N0 = 40 dB.
+constexpr double kLargestFloatSwing = 1e6;
+
+// A perfect match's weight in message passing, as a power of two. It leaves room for a table's peak
+// to be multiplied by the largest doubt that is accepted.
+constexpr double kMessageHeadroomBits = 54;
 
 struct Job {
   const Graph& graph;
@@ -18,6 +27,9 @@ using Blocks = std::vector<size_t>;
 
 // Every block, in float.
 Blocks FloatPass(const Job& job);
+
+// Every block, in float, and faster than FloatPass; or none, if the job is not of its kind.
+std::optional<Blocks> FourBySixPass(const Job& job);
 
 // In double: as probabilities, or as logarithms, which vouch for every block.
 Blocks DoublePass(const Job& job, const Blocks& blocks, bool logarithmic);

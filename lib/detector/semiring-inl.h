@@ -10,6 +10,7 @@
 #define SCMA_DETECTOR_SEMIRING_INL_H
 #endif
 
+#include <cmath>
 #include <type_traits>
 
 #include "simd/math-inl.h"
@@ -45,16 +46,19 @@ struct Linear {
   static HWY_INLINE V Plus(V a, V b) { return a + b; }
   static HWY_INLINE V TimesPlus(V a, V b, V c) { return hn::MulAdd(a, b, c); }
   static HWY_INLINE V FromLog2(V x) { return Exp2<T>(x); }
+  // The sum of so many ones.
+  static double FromCount(double count) { return count; }
+
+  // AVX-512 can shift exponents in its adders, which leaves the multipliers to the tables. A scale
+  // is then an exponent, and otherwise a factor.
+  static constexpr bool kShiftsExponents = HWY_TARGET == HWY_AVX3 && sizeof(T) == 4;
 
   // Rescale(a, Scale(total)) is a / total, to within a factor of two that is common to all a.
-  // AVX-512 can shift the exponent in its adders, which leaves the multipliers to the tables.
   static HWY_INLINE V Scale(V total) {
-    if constexpr (sizeof(T) == 4) {
-#if HWY_TARGET == HWY_AVX3
-      return Splat<T>(-1) - V{_mm512_maskz_getexp_ps(0xFFFF, total.raw)};
-#else
+    if constexpr (kShiftsExponents) {
+      return Splat<T>(-1) - Exponent(total);
+    } else if constexpr (sizeof(T) == 4) {
       return hn::ApproximateReciprocal(total);
-#endif
     } else {
       return One() / total;
     }
@@ -62,7 +66,7 @@ struct Linear {
 
   static HWY_INLINE V Rescale(V a, V scale) {
 #if HWY_TARGET == HWY_AVX3
-    if constexpr (sizeof(T) == 4) return V{_mm512_maskz_scalef_ps(0xFFFF, a.raw, scale.raw)};
+    if constexpr (kShiftsExponents) return V{_mm512_maskz_scalef_ps(0xFFFF, a.raw, scale.raw)};
 #endif
     return a * scale;
   }
@@ -80,12 +84,13 @@ template <class Lane, bool kExact>
 struct Logarithmic {
   using T = Lane;
   using V = Vector<T>;
-  static constexpr bool kLinear = false;
+  static constexpr bool kLinear = false, kShiftsExponents = false;
   // Nothing underflows here, but float resolves only 3e-5 in a logarithm of this size.
   static constexpr double kDoubtBits = 512;
+  static constexpr double kZero = std::numeric_limits<T>::lowest() / 1024;
 
   static HWY_INLINE V One() { return Splat<T>(0); }
-  static HWY_INLINE V Zero() { return Splat<T>(std::numeric_limits<T>::lowest() / 1024); }
+  static HWY_INLINE V Zero() { return Splat<T>(kZero); }
   static HWY_INLINE V Times(V a, V b) { return a + b; }
   static HWY_INLINE V Plus(V a, V b) {
     if constexpr (kExact) {
@@ -94,8 +99,11 @@ struct Logarithmic {
       return hn::Max(a, b);
     }
   }
-  static HWY_INLINE V TimesPlus(V a, V b, V c) { return Plus(a + b, c); }
+  static HWY_INLINE V TimesPlus(V a, V b, V c) { return Plus(AddInMultiplier(a, b), c); }
   static HWY_INLINE V FromLog2(V x) { return x; }
+  static double FromCount(double count) {
+    return count == 0 ? kZero : kExact ? std::log2(count) : 0;
+  }
   static HWY_INLINE V Scale(V total) { return hn::Neg(total); }
   static HWY_INLINE V Rescale(V a, V scale) { return a + scale; }
   using Weigher = AtOnce<T, false>;

@@ -8,7 +8,7 @@
 #endif
 
 #include "detector/batch-inl.h"
-#include "detector/semiring-inl.h"
+#include "detector/cube_table-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
@@ -20,12 +20,11 @@ class TableBuilder {
   using V = typename R::V;
   using Weigher = typename R::Weigher;
 
-  // `headroom` is the base-2 logarithm of a perfect match's weight in float. Starting high saves
-  // the search for the best entry, and leaves the range below it for the others.
+  // `headroom` is that of TopMetric.
   TableBuilder(const Graph& graph, const Observation& in, double headroom)
       : graph_(graph),
         in_(in),
-        top_(R::kLinear ? (headroom - Weigher::kOffset) * Weigher::kUnit : 0),
+        top_(TopMetric<R>(headroom)),
         points_(graph.edges.size() * graph.size),
         energy_(graph.edges.size()),
         samples_(graph.resources.size()),
@@ -109,71 +108,16 @@ class TableBuilder {
     return peak;
   }
 
-  // Build, in float, for three users with N points each. With kSums it also sums the table along
-  // each pair of axes, which gives the first iteration's messages without a multiplication.
   template <size_t N, bool kSums>
-  HWY_INLINE V BuildCube(size_t k, V* HWY_RESTRICT table, V (&sums)[3][N]) {
-    constexpr size_t kSlab = 64, kDepth = 4;
+  HWY_INLINE V BuildCube(size_t k, V* table, V (&sums)[3][N]) {
     const Point* faded = Faded(graph_.resources[k].first_edge);
-    const Point* HWY_RESTRICT sample = &samples_[k];
-    const V top = Splat<T>(top_);
-    V peak = R::One(), down[N], across[N];
-    for (size_t i = 0; i < N; ++i) across[i] = down[i] = R::Zero();
-    HWY_UNROLL(1)
-    for (size_t first = 0; first < N; first += kSlab / (N * N), table += kSlab) {
-      // A software pipeline: each step moves five entries on by one stage, so that every
-      // instruction's inputs are ready and additions alternate with multiplications.
-      Weigher stage[3];
-      V outer_i = top, outer_q = top, row_i = top, row_q = top;
-      V metric = top, error_q = top, row_sum = top, plane_sum = top;
-      HWY_UNROLL(68)
-      for (size_t step = 0; step < kSlab + kDepth; ++step) {
-        if (step >= kDepth) {
-          const size_t done = step - kDepth, c = done % N, b = done / N % N;
-          stage[2].template Step<3>();
-          const V entry = table[done] = stage[2].Finish();
-          row_sum = c ? R::Plus(row_sum, entry) : entry;
-          if (kSums) down[c] = InOrder(R::Plus(down[c], entry));
-          if (c == N - 1) peak = InOrder(hn::Max(peak, row_sum));
-          if (c == N - 1 && kSums) {
-            across[b] = InOrder(R::Plus(across[b], row_sum));
-            plane_sum = b ? R::Plus(plane_sum, row_sum) : row_sum;
-            if (b == N - 1) sums[0][first + done / (N * N)] = plane_sum;
-          }
-        }
-        stage[2] = stage[1];
-        if (step >= 3 && step < kSlab + 3) stage[2].template Step<2>();
-        stage[1] = stage[0];
-        if (step >= 2 && step < kSlab + 2) stage[1].template Step<1>();
-        if (step >= 1 && step < kSlab + 1) stage[0].Start(hn::NegMulAdd(error_q, error_q, metric));
-        if (step >= kSlab) continue;
-        if (step % (N * N) == 0) {
-          outer_i = sample->i - faded[first + step / (N * N)].i;
-          outer_q = sample->q - faded[first + step / (N * N)].q;
-        }
-        if (step % N == 0) {
-          faded = Reloaded(faded);
-          row_i = outer_i - faded[N + step / N % N].i;
-          row_q = outer_q - faded[N + step / N % N].q;
-        }
-        const V error_i = row_i - faded[2 * N + step % N].i;
-        error_q = InOrder(row_q - faded[2 * N + step % N].q);
-        metric = InOrder(hn::NegMulAdd(error_i, error_i, top));
-      }
-    }
-    for (size_t i = 0; i < N; ++i) {
-      sums[1][i] = across[i];
-      sums[2][i] = down[i];
-    }
-    return peak;
+    return HWY_NAMESPACE::BuildCube<R, N, kSums>(&samples_[k], faded, Splat<T>(top_), table, sums);
   }
 
  private:
-  struct Point {
-    V i, q;
-  };
+  using Point = HWY_NAMESPACE::Point<T>;
+
   static HWY_INLINE Point Minus(const Point& a, const Point& b) { return {a.i - b.i, a.q - b.q}; }
-  static HWY_INLINE V Norm(const Point& a) { return hn::MulAdd(a.i, a.i, a.q * a.q); }
 
   static HWY_INLINE V Metric(const Point& error, V top) {
     if constexpr (kTuned<R>) {

@@ -46,9 +46,53 @@ HWY_INLINE V InOrder(V value) {
 // Makes the compiler read through the pointer again. It would otherwise keep the values, run out of
 // registers and copy them to the stack; and a store takes a multiplier's slot on some processors.
 template <class T>
-HWY_INLINE const T* Reloaded(const T* pointer) {
+HWY_INLINE T* Reloaded(T* pointer) {
   asm volatile("" : "+r"(pointer));
   return pointer;
+}
+
+// a + b. Where adders and multipliers are separate, this leaves the adders to other work.
+template <class V>
+HWY_INLINE V AddInMultiplier(V a, V b) {
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  V one = hn::Set(hn::DFromV<V>(), 1);
+  asm("" : "+v"(one.raw));
+  return hn::MulAdd(a, one, b);
+#else
+  return a + b;
+#endif
+}
+
+// The sign and mantissa of `value`, with the exponent of `source`.
+HWY_INLINE Vector<float> WithExponent(Vector<float> value, Vector<float> source) {
+  const auto mask = Splat<float>(std::numeric_limits<float>::infinity());
+#if HWY_TARGET == HWY_AVX3
+  // The instruction overwrites its first operand, which in Highway's form would be the mask.
+  return {_mm512_castsi512_ps(_mm512_ternarylogic_epi32(_mm512_castps_si512(value.raw),
+                                                        _mm512_castps_si512(source.raw),
+                                                        _mm512_castps_si512(mask.raw), 0xD8))};
+#else
+  return hn::Or(hn::And(mask, source), hn::AndNot(mask, value));
+#endif
+}
+
+// `value` scaled by a power of two to a size in [1, 2). That of zero is one.
+HWY_INLINE Vector<float> Mantissa(Vector<float> value) {
+#if HWY_TARGET == HWY_AVX3
+  return {_mm512_maskz_getmant_ps(0xFFFF, value.raw, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_src)};
+#else
+  return WithExponent(value, Splat<float>(1));
+#endif
+}
+
+// floor(log2(value)), or minus infinity for zero. Only AVX-512 has this.
+template <class V>
+HWY_INLINE V Exponent([[maybe_unused]] V value) {
+#if HWY_TARGET == HWY_AVX3
+  return V{_mm512_maskz_getexp_ps(0xFFFF, value.raw)};
+#else
+  static_assert(sizeof(V) == 0);
+#endif
 }
 
 // 2^(x / kUnit + kOffset) in float, for x of at most -2 units, to within 3e-6. It comes in stages,
@@ -78,7 +122,7 @@ class StagedExp2 {
   template <int kStage>
   HWY_INLINE void Step() {
     if constexpr (kStage == 1) {
-      m_ = WithExponent(fixed_, Splat<float>(1));
+      m_ = Mantissa(fixed_);
       p_ = InOrder(hn::MulAdd(Splat<float>(0.013534168), m_, Splat<float>(0.0021252106)));
     } else if constexpr (kStage == 2) {
       p_ = hn::MulAdd(p_, m_, Splat<float>(0.16661339));
@@ -91,15 +135,6 @@ class StagedExp2 {
   HWY_INLINE V Finish() const { return p_; }
 
  private:
-  static HWY_INLINE V WithExponent(V value, V source) {
-    const V mask = Splat<float>(std::numeric_limits<float>::infinity());
-#if HWY_TARGET == HWY_AVX3
-    return hn::IfVecThenElse(mask, source, value);  // Bitwise on this target alone.
-#else
-    return hn::Or(hn::And(mask, source), hn::AndNot(mask, value));
-#endif
-  }
-
   V fixed_{}, m_{}, p_{};
 };
 

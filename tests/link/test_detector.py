@@ -138,6 +138,28 @@ def test_random_systems_with_repeated_points_match(seed, algorithm, channel):
     check(codebook, algorithm, channel, observed, n0, prior)
 
 
+@pytest.mark.parametrize("algorithm", ["mpa", "max-log"])
+@pytest.mark.parametrize(
+    ("size", "points"),
+    [(2, 2), (4, 2), (4, 3), (4, 4), (8, 3), (8, 4), (8, 6), (8, 7), (8, 8), (16, 4)],
+)
+def test_any_4x6_system_matches_whatever_its_order_and_projections(
+    instruction_set, rng, algorithm, size, points
+):
+    graph = P_CB1.graph[rng.permutation(4)][:, rng.permutation(6)]
+    codewords = random_codebook(rng, graph, size).codewords
+    repeats = rng.integers(points, size=codewords.shape)
+    repeats[0] = np.arange(size)[:, None] % points
+    codebook = scma.Codebook(np.take_along_axis(codewords, repeats, axis=1))
+    for channel, iterations, blocks in zip(CHANNELS, (1, 2, 5, 6), (3, 6, 9, 13), strict=True):
+        n0 = 10 ** rng.uniform(-3, 0, (blocks, 4))
+        _, observed = receive(rng, codebook, channel, n0, blocks)
+        detector = scma.Detector(codebook, algorithm, iterations)
+        wanted = expected(codebook, algorithm, channel, observed, n0, None, iterations)
+        assert_llrs(getattr(detector, channel)(*observed, n0), wanted)
+        assert detector.repeated_blocks < blocks
+
+
 @pytest.mark.parametrize("iterations", [1, 2, 12, 40])
 @pytest.mark.parametrize("schedule", ["flooding", "serial"])
 def test_each_schedule_and_iteration_count_matches(instruction_set, rng, iterations, schedule):

@@ -1,0 +1,141 @@
+// The users' side of the graph: from one resource's marginal to the other's message, and from the
+// last messages to LLRs. Both of a user's lanes know its evidence, so they share out its bits.
+#if defined(SCMA_DETECTOR_FOUR_BY_SIX_USERS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef SCMA_DETECTOR_FOUR_BY_SIX_USERS_INL_H
+#undef SCMA_DETECTOR_FOUR_BY_SIX_USERS_INL_H
+#else
+#define SCMA_DETECTOR_FOUR_BY_SIX_USERS_INL_H
+#endif
+
+#include <algorithm>
+
+#include "detector/bits-inl.h"
+#include "detector/four_by_six/message-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace scma::HWY_NAMESPACE::quad {
+
+// Each of N = 4 or 8 codewords has its own place on a table's axis.
+template <class R, size_t N>
+class PlainUsers {
+ public:
+  static constexpr bool kPooled = false;
+  static constexpr size_t kBits = N == 4 ? 2 : 3;
+
+  PlainUsers(const Layout&, size_t) {
+    for (size_t axis = 0; axis < kAxes; ++axis) {
+      takes_second_[axis] =
+          ByResource([&](size_t k) { return FirstBit(k, axis); }) > Splat<float>(0);
+    }
+  }
+
+  template <size_t kAxis>
+  HWY_INLINE void Relay(bool, Message<R, N, kAxis>& message, const V (&marginal)[N],
+                        V doubt) const {
+    message.Send(marginal, doubt);
+  }
+
+  // Sets this axis's sources for the Writer, and returns the total weight behind them.
+  template <size_t kAxis>
+  HWY_INLINE V Conclude(const Message<R, N, kAxis>& message, V* llrs) const {
+    V evidence[N], total;
+    for (size_t m = 0; m < N; ++m) {
+      const V weight = message.Weight(m);
+      evidence[m] = R::Times(weight, FromPartner<kAxis>(weight));
+    }
+    // Exchanging the codewords that begin with 01 and 10 puts the second bit first.
+    for (size_t m = N / 4; m < N / 2; ++m) {
+      const V low = evidence[m], high = evidence[m + N / 4];
+      evidence[m] = hn::IfThenElse(takes_second_[kAxis], high, low);
+      evidence[m + N / 4] = hn::IfThenElse(takes_second_[kAxis], low, high);
+    }
+    for (size_t b = 0; b < kBits; b += 2) llrs[b / 2] = BitLlr<R>(evidence, N, b, total);
+    return total;
+  }
+
+ private:
+  Mask takes_second_[kAxes];
+};
+
+// Low projection: an axis has N points, which the codewords share. All that matters of a user is
+// then how many of its codewords have each pair of points.
+template <class R, size_t N>
+class PooledUsers {
+ public:
+  static constexpr bool kPooled = true;
+  static constexpr size_t kBits = 0;
+
+  PooledUsers(const Layout& layout, size_t bits)
+      : per_axis_((bits + 1) / 2), by_bit_(kAxes * per_axis_ * 2) {
+    for (size_t axis = 0; axis < kAxes; ++axis) {
+      for (size_t pair = 0; pair < N * N; ++pair) {
+        // Of the codewords that have this pair, and this value of the lane's bit number 2 i or 2 i
+        // + 1.
+        const auto weight = [&](size_t i, size_t value, bool any) HWY_ATTR {
+          return ByResource([&](size_t k) {
+            const auto &own = layout[k][axis]->point_of,
+                       &other = layout[Partner(k, axis)][axis]->point_of;
+            const size_t bit = std::min(2 * i + FirstBit(k, axis), bits - 1);
+            double count = 0;
+            for (size_t m = 0; m < own.size(); ++m) {
+              count +=
+                  own[m] * N + other[m] == pair && (any || (m >> (bits - 1 - bit) & 1) == value);
+            }
+            return R::FromCount(count);
+          });
+        };
+        all_[axis][pair] = weight(0, 0, true);
+        for (size_t i = 0; i < 2 * per_axis_; ++i)
+          by_bit_[axis * 2 * per_axis_ + i][pair] = weight(i / 2, i % 2, false);
+      }
+    }
+  }
+
+  // The last messages stay by the sender's points, as Conclude needs them.
+  template <size_t kAxis>
+  HWY_INLINE void Relay(bool last, Message<R, N, kAxis>& message, const V (&marginal)[N],
+                        V doubt) const {
+    V pooled[N];
+    for (size_t other = 0; other < N; ++other) {
+      pooled[other] = last ? marginal[other] : R::Times(marginal[0], all_[kAxis][other]);
+      for (size_t own = 1; own < N && !last; ++own) {
+        pooled[other] = R::TimesPlus(marginal[own], all_[kAxis][own * N + other], pooled[other]);
+      }
+    }
+    message.Send(pooled, doubt);
+  }
+
+  template <size_t kAxis>
+  HWY_INLINE V Conclude(const Message<R, N, kAxis>& message, V* llrs) const {
+    V joint[N * N], total = R::One();
+    for (size_t own = 0; own < N; ++own) {
+      const V weight = FromPartner<kAxis>(message.Weight(own));
+      for (size_t other = 0; other < N; ++other)
+        joint[own * N + other] = R::Times(weight, message.Weight(other));
+    }
+    for (size_t i = 0; i < per_axis_; ++i) {
+      V by_value[2];
+      for (size_t value = 0; value < 2; ++value) {
+        const V* counts = by_bit_[(kAxis * per_axis_ + i) * 2 + value];
+        V rows[N];
+        for (size_t pair = 0; pair < N * N; ++pair) {
+          rows[pair / N] = pair % N ? R::TimesPlus(joint[pair], counts[pair], rows[pair / N])
+                                    : R::Times(joint[pair], counts[pair]);
+        }
+        by_value[value] = TreeSum<R, N>(rows);
+      }
+      llrs[i] = BitLlr<R>(by_value, 2, 0, total);
+    }
+    return total;
+  }
+
+ private:
+  const size_t per_axis_;
+  V all_[kAxes][N * N];
+  Buffer<V[N * N]> by_bit_;
+};
+
+}  // namespace scma::HWY_NAMESPACE::quad
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,7 +1,6 @@
 #include "scma/mapping.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
 
 namespace scma {
@@ -28,6 +27,7 @@ void AddCodewords(BlockShape shape, const uint8_t* bits, const float* __restrict
 template <size_t Size>
 void CopyEach(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,
               size_t to_step) {
+#pragma GCC unroll 8
   for (size_t i = 0; i < count; ++i) {
     std::memcpy(to + i * to_step, from + i * from_step, Size ? Size : size);
   }
@@ -40,6 +40,24 @@ void Superimpose(BlockShape shape, const uint8_t* bits, const float* codewords, 
   if (width == 8 && shape.bits == 2) return AddCodewords<2, 8>(shape, bits, codewords, width, out);
   if (width == 8 && shape.bits == 3) return AddCodewords<3, 8>(shape, bits, codewords, width, out);
   AddCodewords<0, 0>(shape, bits, codewords, width, out);
+}
+
+void LookUpCodewords(BlockShape shape, const uint8_t* bits, const float* codewords, size_t width,
+                     float* out) {
+  for (size_t block = 0; block < shape.blocks; ++block, out += width * shape.users) {
+    for (size_t user = 0; user < shape.users; ++user) {
+      size_t index = user;
+      for (size_t b = 0; b < shape.bits; ++b) index = 2 * index + (*bits++ & 1);
+      for (size_t i = 0; i < width; i += 2) {
+        std::memcpy(out + i * shape.users + 2 * user, codewords + index * width + i,
+                    2 * sizeof(float));
+      }
+    }
+  }
+}
+
+void Decide(size_t count, const float* __restrict llr, uint8_t* __restrict bits) {
+  for (size_t i = 0; i < count; ++i) bits[i] = llr[i] < 0;
 }
 
 void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, uint32_t* by_block,
@@ -57,22 +75,12 @@ void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, 
   }
 }
 
-void EqualizePhase(size_t count, const float* __restrict y, const float* __restrict h,
-                   float* __restrict turned, float* __restrict gain) {
-  for (size_t i = 0; i < count; ++i) {
-    const float real = h[2 * i], imag = h[2 * i + 1];
-    const float magnitude = std::sqrt(real * real + imag * imag);
-    const float blank = magnitude == 0 ? 1.0f : 0.0f, inverse = 1 / (magnitude + blank);
-    const float cosine = real * inverse + blank, sine = imag * inverse;
-    turned[2 * i] = y[2 * i] * cosine + y[2 * i + 1] * sine;
-    turned[2 * i + 1] = y[2 * i + 1] * cosine - y[2 * i] * sine;
-    gain[i] = magnitude;
-  }
-}
-
 void CopyPieces(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,
                 size_t to_step) {
-  const auto copy = size == 2 ? CopyEach<2> : size == 3 ? CopyEach<3> : CopyEach<0>;
+  const auto copy = size == 2   ? CopyEach<2>
+                    : size == 3 ? CopyEach<3>
+                    : size == 8 ? CopyEach<8>
+                                : CopyEach<0>;
   copy(count, size, from, from_step, to, to_step);
 }
 

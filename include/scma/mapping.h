@@ -1,4 +1,4 @@
-// The small loops around the channel, which NumPy would take several passes for.
+// Bits to codewords, LLRs to bits, and bits to error counts.
 #pragma once
 
 #include <cstddef>
@@ -15,12 +15,16 @@ struct BlockShape {
 void Superimpose(BlockShape shape, const uint8_t* bits, const float* codewords, size_t width,
                  float* out);
 
+// Like Superimpose, but keeps the users apart: `out` is (blocks, K, J) and complex.
+void LookUpCodewords(BlockShape shape, const uint8_t* bits, const float* codewords, size_t width,
+                     float* out);
+
+// One where the LLR is negative.
+void Decide(size_t count, const float* llr, uint8_t* bits);
+
 // Counts where `sent` and `decided` differ, for each block and (adding to it) for each user.
 void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, uint32_t* by_block,
                  uint64_t* by_user);
-
-// For `count` complex values: y turned back by the phase of h, and |h|. Where h is zero, y stays.
-void EqualizePhase(size_t count, const float* y, const float* h, float* turned, float* gain);
 
 // Copies `count` pieces of `size` bytes, which lie `from_step` apart, to places `to_step` apart.
 void CopyPieces(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,

@@ -14,8 +14,16 @@ namespace py = pybind11;
 template <class T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
+// An array to write into. Bind it with noconvert(), or a copy may be written instead.
+template <class T>
+using Output = py::array_t<T, py::array::c_style>;
+
 inline void Require(bool condition, const char* message) {
   if (!condition) throw std::invalid_argument(message);
+}
+
+inline void RequirePosition(uint64_t first) {
+  Require(first < 3 * (1ull << 62), "the position is past the end of the random stream");
 }
 
 inline size_t Extent(const py::array& array, int axis) {
@@ -28,8 +36,10 @@ std::vector<T> ToVector(const Array<T>& array) {
 }
 
 void BindAnalysis(py::module_& module);
+void BindChannel(py::module_& module);
 void BindDetector(py::module_& module);
 void BindLdpc(py::module_& module);
+void BindMapping(py::module_& module);
 void BindSimulation(py::module_& module);
 
 }  // namespace scma

@@ -9,5 +9,7 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindAnalysis(module);
   scma::BindDetector(module);
   scma::BindLdpc(module);
+  scma::BindChannel(module);
+  scma::BindMapping(module);
   scma::BindSimulation(module);
 }

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 LARGEST_DB = 300.0
 
@@ -77,6 +77,16 @@ def shape(name: str, array: np.ndarray, expected: tuple[int | str, ...]) -> None
     ):
         wanted = ", ".join(map(str, expected))
         raise ValueError(f"{name} must have shape ({wanted}), not {array.shape}")
+
+
+def output(out: np.ndarray | None, expected: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """A new array for a result, or the caller's. That must not overlap an input."""
+    if out is None:
+        return np.empty(expected, dtype)
+    if not (isinstance(out, np.ndarray) and out.dtype == dtype and out.flags.carray):
+        raise ValueError(f"out must be a writable, contiguous array of {np.dtype(dtype)}")
+    shape("out", out, expected)
+    return out
 
 
 def bits(name: str, value: ArrayLike, expected: tuple[int | str, ...]) -> np.ndarray:

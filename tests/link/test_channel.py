@@ -52,6 +52,26 @@ def test_the_deinterleaver_undoes_the_delay_and_aligns_the_gains(delay, lengths)
     np.testing.assert_array_equal(got, [x, gain[:total], gain[delay:]])
 
 
+@pytest.mark.kernel
+@pytest.mark.parametrize("slots", [0, 1, 37])
+def test_what_is_received_is_the_faded_signal_plus_the_same_noise(instruction_set, rng, slots):
+    x = gaussian(rng, slots, 3, 5)
+    noise = Channel(4).downlink(0 * x[..., 0], 0.1, 9)[0]
+    y, h = Channel(4).downlink(x[..., 0], 0.1, 9)
+    np.testing.assert_allclose(y, h * x[..., 0] + noise, atol=1e-5)
+    y, h = Channel(4).uplink(x, 0.1, 9)
+    np.testing.assert_allclose(y, (h * x).sum(axis=2) + noise, atol=1e-5)
+
+
+def test_results_go_into_a_fitting_array_and_no_other():
+    x, y = np.ones((2, 6, 4), np.complex64)
+    assert Channel().downlink(x, 1, out=(y, None))[0] is y
+    np.testing.assert_array_equal(y, Channel().downlink(x, 1)[0])
+    for wrong in (y[:5], y.astype(complex), np.asfortranarray(y), np.broadcast_to(y, y.shape)):
+        with pytest.raises(ValueError, match="out must"):
+            Channel().downlink(x, 1, out=(wrong, None))
+
+
 def test_bad_settings_are_named():
     with pytest.raises(ValueError, match="delay"):
         QuadratureDelay(-1, 4)

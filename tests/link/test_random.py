@@ -8,8 +8,10 @@ from scma.link.random import RandomStream
 from scma.link.simd import kernels
 
 
-def words(key, first, count):
-    return kernels.draw(kernels.Distribution.WORDS, key, first, count, 1.0)
+def words(key, first, count, kind=kernels.Distribution.WORDS):
+    pairs = np.empty((count, 2), np.uint32)
+    kernels.draw(kind, key, first, 1.0, pairs)
+    return pairs
 
 
 @pytest.mark.kernel
@@ -28,13 +30,24 @@ def test_values_are_the_exact_transforms_of_the_words(instruction_set):
     signs = 1 - 2 * (np.array([a, b]) >> 31)
     wanted = (signs * radius * [np.cos(angle), np.sin(angle)]).T
     got, fades = (
-        kernels.draw(kind, 7, 2**32 - 50_000, 200_000, 1.0).view(np.float32)
+        words(7, 2**32 - 50_000, 200_000, kind).view(np.float32)
         for kind in (kernels.Distribution.GAUSSIAN, kernels.Distribution.RAYLEIGH)
     )
     np.testing.assert_allclose(got, wanted, rtol=0, atol=2e-6)
     np.testing.assert_allclose(
         fades.T, np.sqrt(-np.log((np.array([a, b]) + 0.5) / 2**32)), rtol=2e-6
     )
+
+
+@pytest.mark.kernel
+@given(st.integers(0, 200), st.integers(0, 20_000))
+def test_bits_and_magnitudes_are_the_pairs_unpacked(first, count):
+    stream = RandomStream(3, "any")
+    bits = np.unpackbits(words(stream.key, 0, 320).view(np.uint8))
+    np.testing.assert_array_equal(stream.bits(first, count), bits[first : first + count])
+    fades = words(stream.key, 0, 10_100, kernels.Distribution.RAYLEIGH).view(np.float32)
+    got = stream.rayleigh(first, count, 1)
+    np.testing.assert_array_equal(got.ravel(), fades.ravel()[first : first + count])
 
 
 def test_noise_has_gaussian_tails():

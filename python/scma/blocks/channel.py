@@ -21,6 +21,7 @@ class rayleigh_channel(NoiseLevel, StreamBlock):
     """
 
     required_outputs = 1
+    writes_in_place = True
 
     def __init__(
         self,
@@ -44,7 +45,7 @@ class rayleigh_channel(NoiseLevel, StreamBlock):
         super().__init__("scma_rayleigh_channel", [slots], outputs)
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        return self._transmit(inputs[0], self.n0, first)
+        return self._transmit(inputs[0], self.n0, first, out=self.space(count))
 
 
 class uplink_channel(NoiseLevel, StreamBlock):
@@ -79,9 +80,11 @@ class uplink_channel(NoiseLevel, StreamBlock):
 class phase_equalizer(StreamBlock):
     """y and h in; y turned back by the phase of h, and |h|, out."""
 
+    writes_in_place = True
+
     def __init__(self, resources: int = 4) -> None:
         slots, gains = (Port(t, check_resources(resources)) for t in (np.complex64, np.float32))
         super().__init__("scma_phase_equalizer", [slots, slots], [slots, gains])
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        return equalize_phase(*inputs)
+        return equalize_phase(*inputs, out=self.space(count))

@@ -15,6 +15,8 @@ def check_resources(resources: int) -> int:
 
 
 class _Delay(StreamBlock):
+    writes_in_place = True
+
     def __init__(self, delay: int, resources: int) -> None:
         self._sizes = check_delay(delay), check_resources(resources)
         ports = [Port(np.complex64, self._sizes[1])]
@@ -24,7 +26,7 @@ class _Delay(StreamBlock):
         self._delay = QuadratureDelay(*self._sizes)
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
-        return [self._delay(*inputs)]
+        return [self._delay(*inputs, out=self.space(count)[0])]
 
     def flush(self) -> list[np.ndarray]:
         return [self._delay.flush()]
@@ -43,6 +45,8 @@ class quadrature_deinterleaver(StreamBlock):
     The output is `delay` items shorter than the input, and item n is codeword n.
     """
 
+    writes_in_place = True
+
     def __init__(self, delay: int = 1, resources: int = 4) -> None:
         self._sizes = check_delay(delay), check_resources(resources)
         slots, gains = Port(np.complex64, self._sizes[1]), Port(np.float32, self._sizes[1])
@@ -52,4 +56,4 @@ class quadrature_deinterleaver(StreamBlock):
         self._deinterleaver = QuadratureDeinterleaver(*self._sizes)
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        return self._deinterleaver(*inputs)
+        return self._deinterleaver(*inputs, out=self.space(self._deinterleaver.rows_for(count)))

@@ -49,6 +49,8 @@ class mpa_detector(NoiseLevel, StreamBlock):
     1, keeps only that user's output.
     """
 
+    writes_in_place = True
+
     def __init__(
         self,
         codebook: CodebookLike = "p-cb1",
@@ -101,4 +103,5 @@ class mpa_detector(NoiseLevel, StreamBlock):
             prior=gather_users(priors, count) if priors else None,
             extrinsic=self._output == "extrinsic",
         )[:, self._users]
-        return split_users(hard_bits(llr) if self._output == "bits" else llr)
+        values = hard_bits(llr) if self._output == "bits" else llr
+        return split_users(values, self.space(count * self.outputs[0].per_unit))

@@ -15,6 +15,7 @@ class encoder(StreamBlock):
     """
 
     items_per_call = 1 << 16
+    writes_in_place = True
 
     def __init__(
         self,
@@ -37,4 +38,4 @@ class encoder(StreamBlock):
         bits = gather_users(inputs, count)
         if self._per_user:
             return list(np.moveaxis(encode_users(self.codebook, bits), 2, 0))
-        return [encode(self.codebook, bits)]
+        return [encode(self.codebook, bits, out=self.space(count)[0])]

@@ -15,6 +15,7 @@ class bit_source(StreamBlock):
     """
 
     items_per_call = 1 << 16
+    writes_in_place = True
 
     def __init__(self, users: int = 6, seed: int = 0, length: int = 0) -> None:
         users = checks.integer("users", users, 1, MOST_USERS)
@@ -26,4 +27,7 @@ class bit_source(StreamBlock):
         if self._length:
             count = min(count, self._length - first)
             self.finished = first + count == self._length
-        return [stream.bits(first, count) for stream in self._streams]
+        return [
+            stream.bits(first, count, 1, out=out)
+            for stream, out in zip(self._streams, self.space(count), strict=True)
+        ]

@@ -1,6 +1,7 @@
 """The streaming that all blocks share: whole units in, arrays out, tags in place."""
 
 import ctypes
+import operator
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -55,6 +56,8 @@ class StreamBlock(Owned, gr.basic_block):
     buffer_items = 1 << 16
     # Keeps each call's arrays in the cache.
     items_per_call = 1 << 15
+    # Whether `process` uses `space`, and so should get no more units than there is room for.
+    writes_in_place = False
     # How many of the outputs have to be connected; None for all.
     required_outputs: int | None = None
 
@@ -79,6 +82,8 @@ class StreamBlock(Owned, gr.basic_block):
             tag_routes = {i: [i] for i in range(min(len(inputs), len(outputs)))}
         self._tag_routes = tag_routes
         self._pending: Sequence[np.ndarray] = ()
+        self._room: list[np.ndarray] = []
+        self._lent: list[np.ndarray] = []
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_output_multiple(self.buffer_items)
         self._has_both_sides = bool(inputs) and required > 0
@@ -88,9 +93,17 @@ class StreamBlock(Owned, gr.basic_block):
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         """Turn units [first, first + count) into any number of items for each output.
 
-        The items may have to wait for room, so they must not be views of the inputs.
+        The items may have to wait for room, so they must not be views of the inputs. Those that
+        were written into `space` need no copy.
         """
         raise NotImplementedError
+
+    def space(self, count: int) -> list[np.ndarray]:
+        """In `process`, an array (count, width) for each output: its buffer, if they all fit."""
+        fits = all(len(room) >= count for room in self._room)
+        self._lent = [room[:count] for room in self._room] if fits else []
+        missing = self.outputs[len(self._lent) :]
+        return self._lent + [np.empty((count, port.width), port.dtype) for port in missing]
 
     def reset(self) -> None:
         """A new stream begins."""
@@ -144,7 +157,15 @@ class StreamBlock(Owned, gr.basic_block):
                 self.set_output_multiple(1)  # The flowgraph's max_noutput_items is below it.
                 return 0
             if not self._has_pending():
-                self._pending = self._advance(input_items, output_items)[: len(output_items)]
+                self._room, self._lent = output_items, []
+                results = self._advance(input_items, output_items)[: len(output_items)]
+                if (
+                    self._lent
+                    and len(self._lent[0])
+                    and all(map(operator.is_, results, self._lent))
+                ):
+                    return len(self._lent[0])
+                self._pending = results
             if not self._has_pending():
                 return WORK_DONE if self.finished else 0
             count = min(len(self._pending[0]), *(len(out) for out in output_items))
@@ -176,7 +197,10 @@ class StreamBlock(Owned, gr.basic_block):
         available = [len(items) // port.per_unit for items, port in ports]
         self.waiting_units = max(available, default=0)
         longest = max(port.per_unit for port in (*self.inputs, *self.outputs))
+        fitting = [len(out) // port.per_unit for out, port in zip(room, self.outputs, strict=False)]
         count = min([max(self.items_per_call // longest, 1), *available])
+        if self.writes_in_place:
+            count = min([count, *filter(None, fitting)])
         first = self._position()
         if count == 0:
             if self._input_has_ended():
@@ -250,6 +274,10 @@ def gather_users(streams: Sequence[np.ndarray], count: int) -> np.ndarray:
     return kernels.gather_users(pieces).view(streams[0].dtype)
 
 
-def split_users(values: np.ndarray) -> list[np.ndarray]:
+def split_users(values: np.ndarray, out: list[np.ndarray] | None = None) -> list[np.ndarray]:
     """The inverse of gather_users."""
-    return list(kernels.split_users(np.ascontiguousarray(values).view(np.uint8)).view(values.dtype))
+    if out is None:
+        out = list(np.empty((values.shape[1], len(values) * values.shape[2]), values.dtype))
+    streams = [stream.view(np.uint8) for stream in out]
+    kernels.split_users(np.ascontiguousarray(values).view(np.uint8), streams)
+    return out

@@ -9,11 +9,13 @@ from scma.experiment.results import Point
 from scma.experiment.settings import CHANNELS, Curve
 from scma.link.channel import Channel, Fading
 from scma.link.counting import ErrorCounts
-from scma.link.mapping import encode, encode_users, hard_bits
+from scma.link.mapping import encode, encode_users
 from scma.link.random import RandomStream
+from scma.link.simulation import simulate_uncoded
 
-# Of the 4x6 system with M = 4: small enough for the cache, large enough to hide Python.
-_BATCH_BLOCKS = 1 << 14
+# In 4x6, M = 4 blocks. An uncoded batch is the wait for a cancellation, some 30 ms; a coded one
+# has to fit the cache.
+_UNCODED_BATCH, _CODED_BATCH = 1 << 18, 1 << 14
 _LEAST_BATCH = 16  # Fills the SIMD lanes. Coded frames need more, as few reach later iterations.
 
 
@@ -28,29 +30,39 @@ def simulate(
 ) -> Point:
     """Trials [first, first + count). Their bits, gains and noise depend only on their numbers."""
     point = Point.empty(curve, ebn0_db)
-    source = RandomStream(seed, "bits")
-    channel = Channel(seed, Fading("awgn" if curve.channel == "awgn" else "independent"))
     n0 = curve.codebook.n0(ebn0_db, curve.rate)
-    batch = max(_BATCH_BLOCKS // relative_cost(curve), _LEAST_BATCH * (4 if curve.coding else 1))
+    work, least = (
+        (_CODED_BATCH, 4 * _LEAST_BATCH) if curve.coding else (_UNCODED_BATCH, _LEAST_BATCH)
+    )
+    batch = max(work // relative_cost(curve), least)
     for start in range(first, first + count, batch):
         if cancel and cancel.is_set():
             break
         trials = min(batch, first + count - start)
-        sent = source.bits(start, trials, curve.codebook.users, curve.user_bits)
         if curve.coding:
-            link = _coded_link(curve)
-            observed = _transmit(curve, channel, link.encode(sent), n0, start * link.blocks)
-            decided = link.decode(CHANNELS[curve.channel], *observed, n0=n0).bits
+            sent, decided = _send_frames(curve, n0, seed, start, trials)
             point.blocks += ErrorCounts.of_blocks(sent, decided)
+            point.bits += ErrorCounts.between(sent, decided)
         else:
-            observed = _transmit(curve, channel, sent, n0, start)
-            decided = hard_bits(getattr(_detector(curve), CHANNELS[curve.channel])(*observed, n0))
-        point.bits += ErrorCounts.between(sent, decided)
+            point.bits += simulate_uncoded(
+                _detector(curve), CHANNELS[curve.channel], n0, seed, start, trials
+            )
     return point
 
 
 _detector = lru_cache(maxsize=64)(Curve.detector)
 _coded_link = lru_cache(maxsize=64)(Curve.coded_link)
+
+
+def _send_frames(
+    curve: Curve, n0: float, seed: int, first: int, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sent and the decoded bits."""
+    link = _coded_link(curve)
+    channel = Channel(seed, Fading("awgn" if curve.channel == "awgn" else "independent"))
+    sent = RandomStream(seed, "bits").bits(first, count, curve.codebook.users, curve.user_bits)
+    observed = _transmit(curve, channel, link.encode(sent), n0, first * link.blocks)
+    return sent, link.decode(CHANNELS[curve.channel], *observed, n0=n0).bits
 
 
 def _transmit(

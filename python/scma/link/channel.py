@@ -1,5 +1,6 @@
 """Fading channels. Noise is complex with variance N0, and every gain has E|h|^2 = 1."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from scma import checks
 from scma.link.random import RandomStream
 from scma.link.simd import kernels
+
+Outputs = Sequence[np.ndarray | None]
 
 FADING_MODES = ("independent", "block", "doppler", "awgn")
 
@@ -31,7 +34,10 @@ class Fading:
 
 
 class Channel:
-    """A seeded channel. `first` is the number of the first slot, which fixes gains and noise."""
+    """A seeded channel. `first` is the number of the first slot, which fixes gains and noise.
+
+    `out` may give an array for each result to be written into.
+    """
 
     def __init__(self, seed: int = 0, fading: Fading | None = None) -> None:
         self.fading = fading or Fading()
@@ -39,49 +45,77 @@ class Channel:
         self._gain = RandomStream(seed, "gain")
         self._gain_q = RandomStream(seed, "quadrature gain")
 
-    def ssd(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, ...]:
+    @property
+    def keys(self) -> tuple[int, int, int]:
+        """Those of the random streams for noise, gains and quadrature gains."""
+        return self._noise.key, self._gain.key, self._gain_q.key
+
+    def ssd(
+        self, x: np.ndarray, n0: float, first: int = 0, *, out: Outputs = (None,) * 3
+    ) -> tuple[np.ndarray, ...]:
         """The paper's model, where I and Q fade independently: x (n, K) to (y, gain_i, gain_q)."""
         checks.shape("x", x, ("n", "K"))
-        gain_i, gain_q = (s.rayleigh(first, *x.shape) for s in (self._gain, self._gain_q))
-        faded = np.empty(x.shape, np.complex64)
-        np.multiply(x.real, gain_i, out=faded.real)
-        np.multiply(x.imag, gain_q, out=faded.imag)
-        return self._add_noise(faded, n0, first), gain_i, gain_q
+        y = self._draw_noise(x, n0, first, out[0])
+        gain_i = self._gain.rayleigh(first, *x.shape, out=out[1])
+        gain_q = self._gain_q.rayleigh(first, *x.shape, out=out[2])
+        kernels.add_faded_parts(x, gain_i, gain_q, y)
+        return y, gain_i, gain_q
 
-    def downlink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    def downlink(
+        self, x: np.ndarray, n0: float, first: int = 0, *, out: Outputs = (None, None)
+    ) -> tuple[np.ndarray, np.ndarray]:
         """x (n, K) to (y, h), with y = h x + noise."""
         checks.shape("x", x, ("n", "K"))
-        h = self.gains(first, *x.shape)
-        return self._add_noise(h * x, n0, first), h
+        y, h = self._draw_noise(x, n0, first, out[0]), self.gains(first, *x.shape, out=out[1])
+        kernels.add_faded(x, h, 1, y)
+        return y, h
 
     def uplink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Each user's codewords x (n, K, J) to y (n, K) and h (n, K, J)."""
         checks.shape("x", x, ("n", "K", "J"))
+        y = self._draw_noise(x, n0, first, None)
         h = self.gains(first, len(x), x.shape[1] * x.shape[2]).reshape(x.shape)
-        return self._add_noise(np.einsum("nkj,nkj->nk", h, x), n0, first), h
+        kernels.add_faded(x, h, x.shape[2], y)
+        return y, h
 
-    def gains(self, first: int, count: int, width: int) -> np.ndarray:
+    def gains(
+        self, first: int, count: int, width: int, *, out: np.ndarray | None = None
+    ) -> np.ndarray:
         """Complex gains (count, width), each column an independent process."""
+        h = checks.output(out, (count, width), np.complex64)
         if self.fading.mode == "awgn" or count == 0:
-            return np.ones((count, width), np.complex64)
-        if self.fading.mode == "independent":
-            return self._gain.gaussian(first, count, width)
-        if self.fading.mode == "doppler":
-            return _doppler_gains(self._gain, self.fading.doppler, first, count, width)
-        index = np.arange(first, first + count) // self.fading.coherence
-        start = int(index[0])
-        return self._gain.gaussian(start, int(index[-1]) - start + 1, width).take(index - start, 0)
+            h[:] = 1
+        elif self.fading.mode == "independent":
+            self._gain.gaussian(first, count, width, out=h)
+        elif self.fading.mode == "doppler":
+            h[:] = _doppler_gains(self._gain, self.fading.doppler, first, count, width)
+        else:
+            index = np.arange(first, first + count) // self.fading.coherence
+            start = int(index[0])
+            h[:] = self._gain.gaussian(start, int(index[-1]) - start + 1, width).take(
+                index - start, 0
+            )
+        return h
 
-    def _add_noise(self, signal: np.ndarray, n0: float, first: int) -> np.ndarray:
-        y = self._noise.gaussian(first, *signal.shape, variance=checks.positive("N0", n0))
-        y += signal
-        return y
+    def _draw_noise(
+        self, x: np.ndarray, n0: float, first: int, out: np.ndarray | None
+    ) -> np.ndarray:
+        return self._noise.gaussian(
+            first, *x.shape[:2], variance=checks.positive("N0", n0), out=out
+        )
 
 
-def equalize_phase(y: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def equalize_phase(
+    y: np.ndarray, h: np.ndarray, *, out: Outputs = (None, None)
+) -> tuple[np.ndarray, np.ndarray]:
     """Turn y back by the phase of h. Returns it with |h|. Where h is zero, y stays as it is."""
     checks.shape("h", h, y.shape)
-    return kernels.equalize_phase(y, h)
+    turned, gain = (
+        checks.output(out[0], y.shape, np.complex64),
+        checks.output(out[1], y.shape, np.float32),
+    )
+    kernels.equalize_phase(y, h, turned, gain)
+    return turned, gain
 
 
 # Doppler fading is white noise through a filter with Clarke's spectrum, on a grid of eight points

@@ -118,6 +118,12 @@ class Detector:
         gains = _rows("h", h, (*y.shape, self.codebook.users), is_complex=True)
         return self._detect(kernels.Channel.UPLINK, y, gains, None, n0, prior, extrinsic)
 
+    def kernel_arguments(self) -> tuple[object, ...]:
+        """The graphs and settings that the compiled kernels take."""
+        serial = self._schedule == "serial"
+        options = ALGORITHMS[self.algorithm], self.iterations, serial, self._early_stop
+        return *self._graphs, kernels.DetectorSettings(*options)
+
     def __reduce__(self) -> tuple:
         options = {"_schedule": self._schedule, "_early_stop": self._early_stop}
         return Detector, (self.codebook, self.algorithm, self.iterations), options
@@ -141,15 +147,9 @@ class Detector:
             shape = len(y), self.codebook.users, self.codebook.bits_per_codeword
             checks.no_nan("prior", checks.numeric("prior", prior))
             prior = _rows("prior", prior, shape)
-        settings = kernels.DetectorSettings(
-            ALGORITHMS[self.algorithm],
-            self.iterations,
-            self._schedule == "serial",
-            self._early_stop,
-        )
         samples, noise = _rows("y", y, y.shape, is_complex=True), noise_rows(n0, *y.shape)
         llr, invalid, repeated = kernels.detect(
-            *self._graphs, settings, channel, samples, gain, gain_q, noise, prior, bool(extrinsic)
+            *self.kernel_arguments(), channel, samples, gain, gain_q, noise, prior, bool(extrinsic)
         )
         with self._lock:
             self.invalid_blocks += invalid

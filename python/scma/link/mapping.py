@@ -8,21 +8,27 @@ from scma.codebook import Codebook, CodebookLike, as_codebook
 from scma.link.simd import kernels
 
 
-def encode(codebook: CodebookLike, bits: ArrayLike) -> np.ndarray:
+def encode(codebook: CodebookLike, bits: ArrayLike, *, out: np.ndarray | None = None) -> np.ndarray:
     """Map bits (n, J, log2 M), most significant first, to superimposed codewords (n, K)."""
     codebook = as_codebook(codebook)
-    table = np.ascontiguousarray(codebook.codewords.T, np.complex64).view(np.float32)
-    return kernels.superimpose(_checked(codebook, bits), table).view(np.complex64)
+    bits = _checked(codebook, bits)
+    x = checks.output(out, (len(bits), codebook.resources), np.complex64)
+    kernels.encode(bits, codeword_table(codebook), False, x.view(np.float32))
+    return x
 
 
 def encode_users(codebook: CodebookLike, bits: ArrayLike) -> np.ndarray:
     """Map bits (n, J, log2 M) to each user's own codeword, (n, K, J)."""
     codebook = as_codebook(codebook)
-    index = np.arange(codebook.users)
-    for column in np.moveaxis(_checked(codebook, bits), 2, 0):
-        index = 2 * index + column
-    table = codebook.codewords.T.reshape(-1, codebook.resources).astype(np.complex64)
-    return table.take(index, axis=0).transpose(0, 2, 1)
+    bits = _checked(codebook, bits)
+    x = np.empty((len(bits), codebook.resources, codebook.users), np.complex64)
+    kernels.encode(bits, codeword_table(codebook), True, x.view(np.float32))
+    return x
+
+
+def codeword_table(codebook: Codebook) -> np.ndarray:
+    """The codewords as the kernels take them: (J, M, 2 K) reals."""
+    return np.ascontiguousarray(codebook.codewords.T, np.complex64).view(np.float32)
 
 
 def hard_bits(llr: ArrayLike) -> np.ndarray:

@@ -23,32 +23,40 @@ class RandomStream:
     """
 
     def __init__(self, seed: int, label: str) -> None:
-        self._key = derive_seed(seed, label)
+        self.key = derive_seed(seed, label)
 
-    def bits(self, first: int, count: int, *row: int) -> np.ndarray:
-        width = math.prod(row)
-        start, skipped = divmod(first * width, 64)
-        words = self._draw("WORDS", start, -(-(skipped + count * width) // 64))
-        bits = np.unpackbits(words.view(np.uint8))
-        return bits[skipped : skipped + count * width].reshape(count, *row)
+    def bits(self, first: int, count: int, *row: int, out: np.ndarray | None = None) -> np.ndarray:
+        bits = checks.output(out, (count, *row), np.uint8)
+        kernels.draw_bits(self.key, first * math.prod(row), bits)
+        return bits
 
-    def gaussian(self, first: int, count: int, *row: int, variance: float = 1.0) -> np.ndarray:
+    def gaussian(
+        self,
+        first: int,
+        count: int,
+        *row: int,
+        variance: float = 1.0,
+        out: np.ndarray | None = None,
+    ) -> np.ndarray:
         """Circular complex Gaussian values, with true tails to 7.5 standard deviations."""
-        width = math.prod(row)
-        pairs = self._draw("GAUSSIAN", first * width, count * width, math.sqrt(variance))
-        return pairs.view(np.complex64).reshape(count, *row)
+        values = checks.output(out, (count, *row), np.complex64)
+        self._draw("GAUSSIAN", first * math.prod(row), math.sqrt(variance), values)
+        return values
 
-    def rayleigh(self, first: int, count: int, width: int) -> np.ndarray:
+    def rayleigh(
+        self, first: int, count: int, width: int, *, out: np.ndarray | None = None
+    ) -> np.ndarray:
         """Rayleigh magnitudes with a mean square of one."""
-        start, skipped = divmod(first * width, 2)
-        pairs = self._draw("RAYLEIGH", start, (skipped + count * width + 1) // 2)
-        values = pairs.view(np.float32).ravel()
-        return values[skipped : skipped + count * width].reshape(count, width)
+        values = checks.output(out, (count, width), np.float32)
+        kernels.draw_magnitudes(self.key, first * width, values)
+        return values
 
     def permutation(self, length: int) -> np.ndarray:
         """The same on every machine and NumPy version, as interleavers on air have to be."""
-        return np.argsort(self._draw("WORDS", 0, length).view(np.uint64).ravel(), kind="stable")
+        words = np.empty(length, np.uint64)
+        self._draw("WORDS", 0, 1.0, words)
+        return np.argsort(words, kind="stable")
 
-    def _draw(self, distribution: str, first: int, count: int, scale: float = 1.0) -> np.ndarray:
+    def _draw(self, distribution: str, first: int, scale: float, out: np.ndarray) -> None:
         kind = getattr(kernels.Distribution, distribution)
-        return kernels.draw(kind, self._key, first, count, scale)
+        kernels.draw(kind, self.key, first, scale, out.reshape(-1).view(np.uint32))

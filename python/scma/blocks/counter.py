@@ -1,12 +1,13 @@
 """The error counter."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pmt
 
 from scma import checks
-from scma.blocks.stream import Port, StreamBlock, gather_users
+from scma.blocks.stream import Port, StreamBlock
 from scma.codebook.codebook import MOST_USERS
 from scma.link.counting import ErrorCounts, errors_by_trial
 
@@ -24,7 +25,7 @@ class error_counter(StreamBlock):
 
     # The sent bits wait here while their codewords cross the longest quadrature delay.
     buffer_items = 1 << 19
-    items_per_call = 1 << 17
+    items_per_call = 1 << 18
     required_outputs = 0
 
     def __init__(
@@ -70,39 +71,51 @@ class error_counter(StreamBlock):
         if self._restarting:
             self.reset()
             self._counts_from = first + self.waiting_units
-        skipped = max(self._counts_from - first, 0)
-        sent = gather_users(inputs[: self._users], count)[skipped:]
-        received = gather_users(inputs[self._users :], count)[skipped:]
-        wanted = self._blocks_to_limit(sent, received)
-        self.finished = wanted <= len(sent)
+        skipped = min(max(self._counts_from - first, 0), count)
+        count -= skipped
+        touched, sent, received = self._differing([s[skipped * self._width :] for s in inputs])
+        wanted = self._blocks_to_limit(touched, sent, received, count)
+        self.finished = wanted <= count
         rates, start = [], 0
-        while start < min(wanted, len(sent)):
-            stop = min(start + self._interval - self.counts.trials % self._interval, wanted)
-            self.counts += ErrorCounts.between(sent[start:stop], received[start:stop])
-            self.block_counts += ErrorCounts.of_blocks(sent[start:stop], received[start:stop])
-            if self.counts.trials % self._interval == 0 or stop == wanted <= len(sent):
+        while start < min(wanted, count):
+            due = start + self._interval - self.counts.trials % self._interval
+            stop = min(due, wanted, count)
+            rows = slice(*touched.searchsorted([start, stop]))
+            bits = sent[rows], received[rows]
+            self.counts += replace(ErrorCounts.between(*bits), trials=stop - start)
+            self.block_counts += replace(ErrorCounts.of_blocks(*bits), trials=stop - start)
+            if stop in (due, wanted):
                 rates.append(self.ber)
                 self._report()
             start = stop
         return [np.array(rates, np.float32)]
 
-    def _blocks_to_limit(self, sent: np.ndarray, received: np.ndarray) -> int:
-        """How many blocks it takes to reach a limit; more than there are, if they do not."""
-        wanted = len(sent) + 1
+    def _differing(self, streams: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The numbers of the few blocks with errors, and their sent and received bits."""
+        differences = np.zeros(streams[0].shape, np.uint8)
+        for sent, received in zip(streams[: self._users], streams[self._users :], strict=True):
+            differences |= sent ^ received
+        blocks = np.flatnonzero(differences != 0) // self._width
+        touched = blocks[np.diff(blocks, prepend=-1) > 0]
+        bits = np.stack([s.reshape(-1, self._width).take(touched, axis=0) for s in streams], axis=1)
+        return touched, bits[:, : self._users], bits[:, self._users :]
+
+    def _blocks_to_limit(
+        self, touched: np.ndarray, sent: np.ndarray, received: np.ndarray, count: int
+    ) -> int:
+        """How many blocks it takes to reach a limit; more than `count`, if they do not."""
+        wanted = [count + 1]
         if self._max_bits:
-            wanted = min(
-                wanted, -(-self._max_bits // (self._users * self._width)) - self.counts.trials
-            )
+            wanted.append(-(-self._max_bits // (self._users * self._width)) - self.counts.trials)
         if self._max_errors:
             running = errors_by_trial(sent, received)[0].cumsum()
-            wanted = min(
-                wanted, int(running.searchsorted(self._max_errors - self.counts.errors)) + 1
-            )
+            wanted += list(touched[running >= self._max_errors - self.counts.errors][:1] + 1)
         if self._max_block_errors:
             running = (sent != received).any(axis=2).sum(axis=1).cumsum()
-            missing = self._max_block_errors - self.block_counts.errors
-            wanted = min(wanted, int(running.searchsorted(missing)) + 1)
-        return wanted
+            wanted += list(
+                touched[running >= self._max_block_errors - self.block_counts.errors][:1] + 1
+            )
+        return int(min(wanted))
 
     def _report(self) -> None:
         report = {

@@ -84,7 +84,7 @@ class mpa_detector(NoiseLevel, StreamBlock):
         inputs += [Port(np.float32, per_unit=bits)] * codebook.users if prior_input else []
         streams = range(self._users.stop - self._users.start)
         outputs = [Port(np.uint8 if output == "bits" else np.float32, 1, bits) for _ in streams]
-        self.items_per_call = bits << 15
+        self.items_per_call = bits << 16
         super().__init__("scma_mpa_detector", inputs, outputs, {0: streams})
 
     def set_iterations(self, iterations: int) -> None:

@@ -14,7 +14,7 @@ class encoder(StreamBlock):
     With `per_user`, each user's own codeword has an output instead, for the uplink.
     """
 
-    items_per_call = 1 << 16
+    items_per_call = 1 << 17
     writes_in_place = True
 
     def __init__(

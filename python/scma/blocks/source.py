@@ -14,7 +14,7 @@ class bit_source(StreamBlock):
     `length` is the number of bits for each user, or 0 for no end.
     """
 
-    items_per_call = 1 << 16
+    items_per_call = 1 << 17
     writes_in_place = True
 
     def __init__(self, users: int = 6, seed: int = 0, length: int = 0) -> None:

@@ -54,8 +54,8 @@ class StreamBlock(Owned, gr.basic_block):
     # Python blocks need large buffers to be fast, and GNU Radio sizes the buffers on both sides
     # from the output multiple. Once they exist it comes down again; see `start`.
     buffer_items = 1 << 16
-    # Keeps each call's arrays in the cache.
-    items_per_call = 1 << 15
+    # Half a buffer: a call costs as much as copying some thousands of items.
+    items_per_call = 1 << 16
     # Whether `process` uses `space`, and so should get no more units than there is room for.
     writes_in_place = False
     # How many of the outputs have to be connected; None for all.

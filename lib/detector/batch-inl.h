@@ -80,7 +80,7 @@ class Batch {
   }
 
   template <class Source>
-  void Gather(const Source* data, const Rows& rows, V* columns) const {
+  HWY_NOINLINE void Gather(const Source* data, const Rows& rows, V* columns) const {
     T* values = reinterpret_cast<T*>(columns);
     for (size_t lane = 0; lane < kLanes<T>; ++lane) {
       const Source* row = data + blocks_[lane] * rows.stride;

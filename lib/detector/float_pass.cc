@@ -10,7 +10,9 @@ namespace scma::HWY_NAMESPACE {
 template <class R>
 Blocks PassMessagesOfAnySize(const Job& job) {
   if (job.graph.size == 4) return PassMessages<R, 4>(job, nullptr, job.in.blocks);
-  if (job.graph.size == 8) return PassMessages<R, 8>(job, nullptr, job.in.blocks);
+  if constexpr (R::kLinear) {
+    if (job.graph.size == 8) return PassMessages<R, 8>(job, nullptr, job.in.blocks);
+  }
   return PassMessages<R>(job, nullptr, job.in.blocks);
 }
 

@@ -24,7 +24,8 @@ class MessagePassing {
   using T = typename R::T;
   using V = typename R::V;
 
-  MessagePassing(const Graph& graph, const DetectorSettings& settings, const Observation& in)
+  HWY_NOINLINE MessagePassing(const Graph& graph, const DetectorSettings& settings,
+                              const Observation& in)
       : graph_(graph),
         settings_(settings),
         has_prior_(in.prior.width > 0),

@@ -21,7 +21,7 @@ class TableBuilder {
   using Weigher = typename R::Weigher;
 
   // `headroom` is that of TopMetric.
-  TableBuilder(const Graph& graph, const Observation& in, double headroom)
+  HWY_NOINLINE TableBuilder(const Graph& graph, const Observation& in, double headroom)
       : graph_(graph),
         in_(in),
         top_(TopMetric<R>(headroom)),

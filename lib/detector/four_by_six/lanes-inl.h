@@ -6,6 +6,8 @@
 #define SCMA_DETECTOR_FOUR_BY_SIX_LANES_INL_H
 #endif
 
+#include <functional>
+
 #include "detector/cube_table-inl.h"
 #include "detector/four_by_six/layout.h"
 
@@ -28,8 +30,7 @@ HWY_INLINE V FromPartner(V value) {
 }
 
 // Each lane gets value(its resource).
-template <class Function>
-HWY_INLINE V ByResource(Function value) {
+inline HWY_NOINLINE V ByResource(const std::function<double(size_t)>& value) {
   HWY_ALIGN float lanes[kWidth];
   for (size_t lane = 0; lane < kWidth; ++lane) {
     lanes[lane] = lane < kResources ? static_cast<float>(value(lane)) : lanes[lane - kResources];

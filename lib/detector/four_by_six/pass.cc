@@ -36,15 +36,16 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
   const V top = Splat<float>(TopMetric<R>(kMessageHeadroomBits));
   const V tolerance = R::FromLog2(Splat<float>(-R::kDoubtBits));
   Blocks doubtful;
-  V swing = signal.Observe(0);
+  V swing = Splat<float>(0);
   Mask sound = hn::FirstN(Floats(), kWidth);
   // Reading and writing are long chains of dependent steps. So they are done for the next and the
   // previous vector, at a point where the iterations can go on beside them.
-  for (size_t first = 0;; first += kBlocks) {
+  for (size_t next = 0;; next += kBlocks) {
+    const bool detects = next > 0 && next - kBlocks < blocks;
     // All comparisons are false for NaN. A swing of zero means that the inputs left float's range.
     const Mask in_range = hn::And(swing<Splat<float>(kLargestFloatSwing), swing> Splat<float>(0));
     V peak = R::One();
-    if (first < blocks) {
+    if (detects) {
       // Plain users' first messages are uniform, so the table's sums are their first iteration.
       V sums[kAxes][N];
       peak = BuildCube<R, N, !Users::kPooled>(&signal.sample, signal.faded, top, table.get(), sums);
@@ -54,12 +55,14 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
       users.Relay(false, middle, sums[1], doubt);
       users.Relay(false, outer, sums[0], doubt);
     }
-    if (first + kBlocks < blocks) swing = signal.Observe(first + kBlocks);
-    if (first > 0) {
-      writer.Write(llrs.get(), job.llr, first - kBlocks, blocks);
-      if (!hn::AllTrue(Floats(), sound)) ListDoubtful(sound, first - kBlocks, blocks, doubtful);
+    if (next < blocks) swing = signal.Observe(next);
+    if (next > kBlocks) {
+      const size_t previous = next - 2 * kBlocks;
+      writer.Write(llrs.get(), job.llr, previous, blocks);
+      if (!hn::AllTrue(Floats(), sound)) ListDoubtful(sound, previous, blocks, doubtful);
+      if (!detects) return doubtful;
     }
-    if (first >= blocks) return doubtful;
+    if (!detects) continue;
     Iterate(table.get(), peak, users, job.settings.iterations - !Users::kPooled, messages);
     const size_t step = writer.PerAxis();
     sound = hn::And(in_range, R::Times(outer.doubt(), tolerance) < users.Conclude(outer, &llrs[0]));
@@ -74,8 +77,7 @@ template <class R>
 std::optional<Blocks> RunPassOfAnySize(const Layout& layout, const Job& job) {
   size_t points = 0;
   for (const Edge& edge : job.graph.edges) points = std::max(points, edge.points.size());
-  if (points <= 2) return RunPass<R, 2, PooledUsers>(layout, job);
-  if (points == 3) return RunPass<R, 3, PooledUsers>(layout, job);
+  if (points <= 3) return RunPass<R, 3, PooledUsers>(layout, job);
   if (job.graph.size == 4) return RunPass<R, 4, PlainUsers>(layout, job);
   if (points == 4) return RunPass<R, 4, PooledUsers>(layout, job);
   // With five or six points, the general code's smaller tables are faster.

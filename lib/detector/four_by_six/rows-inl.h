@@ -20,7 +20,8 @@ template <size_t kParts>
 class Reader {
  public:
   // Resource k's value is value number `places[k]` of a row.
-  void Open(const Rows& rows, size_t blocks, const std::array<size_t, kResources>& places) {
+  HWY_NOINLINE void Open(const Rows& rows, size_t blocks,
+                         const std::array<size_t, kResources>& places) {
     rows_ = rows;
     blocks_ = blocks;
     for (size_t i = 0; i < kRow; ++i) columns_[i] = places[i / kParts] * kParts + i % kParts;
@@ -71,7 +72,7 @@ class Reader {
 template <size_t kBits>
 class Writer {
  public:
-  Writer(const Layout& layout, size_t bits)
+  HWY_NOINLINE Writer(const Layout& layout, size_t bits)
       : bits_(bits),
         lanes_(Vectors() * kWidth),
         takes_(Vectors() * Sources()),

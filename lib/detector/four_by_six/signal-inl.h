@@ -15,7 +15,8 @@ namespace scma::HWY_NAMESPACE::quad {
 template <class R, size_t N>
 class Signal {
  public:
-  Signal(const Layout& layout, const Observation& in, bool pooled) : channel_(in.channel) {
+  HWY_NOINLINE Signal(const Layout& layout, const Observation& in, bool pooled)
+      : channel_(in.channel) {
     constexpr std::array<size_t, kResources> kInOrder = {0, 1, 2, 3};
     y_.Open(in.y, in.blocks, kInOrder);
     n0_.Open(in.n0, in.blocks, in.n0.width > 1 ? kInOrder : std::array<size_t, kResources>{});

@@ -65,7 +65,7 @@ class PooledUsers {
   static constexpr bool kPooled = true;
   static constexpr size_t kBits = 0;
 
-  PooledUsers(const Layout& layout, size_t bits)
+  HWY_NOINLINE PooledUsers(const Layout& layout, size_t bits)
       : per_axis_((bits + 1) / 2), by_bit_(kAxes * per_axis_ * 2) {
     for (size_t axis = 0; axis < kAxes; ++axis) {
       for (size_t pair = 0; pair < N * N; ++pair) {

@@ -26,6 +26,6 @@ pybind11_add_module(_kernels NO_EXTRAS ${bindings})
 target_link_libraries(_kernels PRIVATE scma_kernels)
 # The bindings do no heavy work, and compiling pybind11 is most of their cost.
 set_target_properties(_kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-target_compile_options(_kernels PRIVATE -O1)
+target_compile_options(_kernels PRIVATE $<IF:$<CONFIG:Release>,-O1,-O0>)
 
 include(cmake/Install.cmake)

@@ -10,7 +10,7 @@ target_compile_options(scma_kernels PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}
 # Lets loops with comparisons and square roots vectorise.
 target_compile_options(scma_kernels PRIVATE -fno-trapping-math -fno-math-errno)
 
-# A seed then gives the same received samples with every instruction set.
+# Rounding is then the same on every instruction set.
 set_source_files_properties(channel.cc PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 
 # Lets the loops over a check's 19 edges unroll.

@@ -1,7 +1,6 @@
-// Plain loops, which the compiler vectorises for each instruction set.
+// Complex products are vectorised by hand. GCC would fuse their operations in a loop's body but not
+// in its tail, and results would then depend on how a stream is cut.
 #include "scma/channel.h"
-
-#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "channel.cc"
@@ -10,6 +9,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
 
 void FadeParts(size_t count, const float* __restrict x, const float* __restrict gain_i,
                const float* __restrict gain_q, float* __restrict y) {
@@ -19,47 +19,45 @@ void FadeParts(size_t count, const float* __restrict x, const float* __restrict 
   }
 }
 
-HWY_INLINE void FadeLinks(size_t count, size_t links, const float* __restrict x,
-                          const float* __restrict h, float* __restrict y) {
-  for (size_t i = 0; i < count; ++i) {
-    float real = 0, imag = 0;
-    for (size_t j = i * links; j < (i + 1) * links; ++j) {
-      real += h[2 * j] * x[2 * j] - h[2 * j + 1] * x[2 * j + 1];
-      imag += h[2 * j] * x[2 * j + 1] + h[2 * j + 1] * x[2 * j];
-    }
-    y[2 * i] += real;
-    y[2 * i + 1] += imag;
-  }
+// Calls step(tag, i) for whole vectors, and then for each value that is left.
+template <class Step>
+HWY_INLINE void ForEachVector(size_t count, Step step) {
+  const hn::ScalableTag<float> d;
+  size_t i = 0;
+  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) step(d, i);
+  for (; i < count; ++i) step(hn::CappedTag<float, 1>(), i);
 }
 
 void Fade(size_t count, size_t links, const float* x, const float* h, float* y) {
-  if (links > 1) return FadeLinks(count, links, x, h, y);
-  namespace hn = hwy::HWY_NAMESPACE;
-  const hn::ScalableTag<float> d;
-  size_t i = 0;
-  // By hand, as GCC would fuse a complex product's operations whatever it is told.
-  for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
-    hn::Vec<decltype(d)> x_i, x_q, h_i, h_q, y_i, y_q;
+  const auto add_product = [&](auto d, size_t i, auto& real, auto& imag) HWY_ATTR {
+    hn::Vec<decltype(d)> x_i, x_q, h_i, h_q;
     hn::LoadInterleaved2(d, x + 2 * i, x_i, x_q);
     hn::LoadInterleaved2(d, h + 2 * i, h_i, h_q);
+    real = real + (h_i * x_i - h_q * x_q);
+    imag = imag + (h_i * x_q + h_q * x_i);
+  };
+  const auto step = [&](auto d, size_t i) HWY_ATTR {
+    auto real = hn::Zero(d), imag = real, y_i = real, y_q = real;
+    for (size_t j = i * links; j < (i + 1) * links; ++j) add_product(d, j, real, imag);
     hn::LoadInterleaved2(d, y + 2 * i, y_i, y_q);
-    hn::StoreInterleaved2(y_i + (h_i * x_i - h_q * x_q), y_q + (h_i * x_q + h_q * x_i), d,
-                          y + 2 * i);
-  }
-  FadeLinks(count - i, links, x + 2 * i, h + 2 * i, y + 2 * i);
+    hn::StoreInterleaved2(y_i + real, y_q + imag, d, y + 2 * i);
+  };
+  if (links == 1) return ForEachVector(count, step);
+  for (size_t i = 0; i < count; ++i) step(hn::CappedTag<float, 1>(), i);
 }
 
-void Equalize(size_t count, const float* __restrict y, const float* __restrict h,
-              float* __restrict turned, float* __restrict gain) {
-  for (size_t i = 0; i < count; ++i) {
-    const float real = h[2 * i], imag = h[2 * i + 1];
-    const float magnitude = std::sqrt(real * real + imag * imag);
-    const float blank = magnitude == 0 ? 1.0f : 0.0f, inverse = 1 / (magnitude + blank);
-    const float cosine = real * inverse + blank, sine = imag * inverse;
-    turned[2 * i] = y[2 * i] * cosine + y[2 * i + 1] * sine;
-    turned[2 * i + 1] = y[2 * i + 1] * cosine - y[2 * i] * sine;
-    gain[i] = magnitude;
-  }
+void Equalize(size_t count, const float* y, const float* h, float* turned, float* gain) {
+  ForEachVector(count, [&](auto d, size_t i) HWY_ATTR {
+    hn::Vec<decltype(d)> y_i, y_q, h_i, h_q;
+    hn::LoadInterleaved2(d, y + 2 * i, y_i, y_q);
+    hn::LoadInterleaved2(d, h + 2 * i, h_i, h_q);
+    const auto one = hn::Set(d, 1), magnitude = hn::Sqrt(h_i * h_i + h_q * h_q);
+    const auto blank = hn::IfThenElseZero(magnitude == hn::Zero(d), one);
+    const auto inverse = one / (magnitude + blank);
+    const auto cosine = h_i * inverse + blank, sine = h_q * inverse;
+    hn::StoreInterleaved2(y_i * cosine + y_q * sine, y_q * cosine - y_i * sine, d, turned + 2 * i);
+    hn::StoreU(magnitude, d, gain + i);
+  });
 }
 
 void Join(size_t count, const float* __restrict in_phase, const float* __restrict quadrature,

@@ -138,33 +138,32 @@ void DrawPairs(Distribution distribution, uint64_t key, uint64_t first, size_t c
   HWY_DYNAMIC_DISPATCH(Draw)(distribution, key, first, count, scale, static_cast<uint32_t*>(out));
 }
 
-void DrawMagnitudes(uint64_t key, uint64_t first, size_t count, float* out) {
+void DrawMagnitudes(uint64_t key, uint64_t first, size_t skipped, size_t count, float* out) {
   if (count == 0) return;
   const auto draw_one = [&](size_t index) {
     float pair[2];
-    DrawPairs(Distribution::kRayleigh, key, (first + index) / 2, 1, 1, pair);
-    out[index] = pair[(first + index) % 2];
+    DrawPairs(Distribution::kRayleigh, key, first + (skipped + index) / 2, 1, 1, pair);
+    out[index] = pair[(skipped + index) % 2];
   };
-  const size_t head = first % 2;
-  if (head) draw_one(0);
-  DrawPairs(Distribution::kRayleigh, key, (first + head) / 2, (count - head) / 2, 1, out + head);
-  if ((count - head) % 2) draw_one(count - 1);
+  if (skipped) draw_one(0);
+  DrawPairs(Distribution::kRayleigh, key, first + skipped, (count - skipped) / 2, 1, out + skipped);
+  if ((count - skipped) % 2) draw_one(count - 1);
 }
 
-void DrawBits(uint64_t key, uint64_t first, size_t count, uint8_t* out) {
+void DrawBits(uint64_t key, uint64_t first, size_t skipped, size_t count, uint8_t* out) {
   constexpr size_t kPositions = 128, kBits = 64 * kPositions;
-  for (uint64_t start = first - first % 64; start < first + count; start += kBits) {
-    const uint64_t begin = std::max(start, first), end = std::min(start + kBits, first + count);
+  for (size_t start = 0; count && start < skipped + count; start += kBits) {
+    const size_t begin = std::max(start, skipped), end = std::min(start + kBits, skipped + count);
     const size_t positions = (end - start + 63) / 64;
     uint32_t words[2 * kPositions];
-    DrawPairs(Distribution::kWords, key, start / 64, positions, 1, words);
+    DrawPairs(Distribution::kWords, key, first + start / 64, positions, 1, words);
     uint64_t spread[8 * kPositions];  // Little-endian, like every target.
     for (size_t i = 0; i < 8 * positions; ++i) {
       // The product has copies of the byte nine bits apart, so each byte's top bit is another one.
       spread[i] = reinterpret_cast<const uint8_t*>(words)[i] * 0x8040201008040201u >> 7 &
                   0x0101010101010101u;
     }
-    std::memcpy(out + (begin - first), reinterpret_cast<uint8_t*>(spread) + (begin - start),
+    std::memcpy(out + (begin - skipped), reinterpret_cast<uint8_t*>(spread) + (begin - start),
                 end - begin);
   }
 }

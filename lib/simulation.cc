@@ -39,7 +39,8 @@ class Simulation {
 
   void Run(uint64_t first, size_t blocks, TrialCounts& counts) {
     const BlockShape shape{blocks, users_, width_ / users_};
-    DrawBits(link_.bits_key, first * width_, blocks * width_, sent_.get());
+    DrawBits(link_.bits_key, first * width_ / 64, first * width_ % 64, blocks * width_,
+             sent_.get());
     (link_.channel == Channel::kUplink ? LookUpCodewords : Superimpose)(
         shape, sent_.get(), link_.codewords, 2 * resources_, x_.get());
     Detect(link_.merged, link_.exact, link_.settings, Transmit(first, blocks), llr_.get());
@@ -68,8 +69,8 @@ class Simulation {
     }
     float *gain_i = gains_.get(), *gain_q = gain_i + count;
     if (link_.fades) {
-      DrawMagnitudes(link_.gain_key, first * k, count, gain_i);
-      DrawMagnitudes(link_.gain_q_key, first * k, count, gain_q);
+      DrawMagnitudes(link_.gain_key, first * k / 2, first * k % 2, count, gain_i);
+      DrawMagnitudes(link_.gain_q_key, first * k / 2, first * k % 2, count, gain_q);
     } else {
       std::fill_n(gain_i, 2 * count, 1.0f);
     }

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,13 @@ def bpsk_rayleigh_ber(ebn0_db, branches):
 def relative_error(counts):
     """One standard error of an ErrorCounts' rate, as a share of it."""
     return np.sqrt(counts.squares) / counts.errors
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def cli(*words, status=0, **options):

@@ -12,6 +12,8 @@ from support import ROOT
 pytestmark = [pytest.mark.install, pytest.mark.timeout(2400)]
 
 SYSTEM_PYTHON = sys._base_executable
+# The other tests cover the optimised kernels, which take three times as long to compile.
+BUILD_TYPE = "None"
 
 
 def run(*words, cwd, **variables):
@@ -45,7 +47,14 @@ def test_a_wheel_from_a_git_url(tmp_path):
     run(*git, "commit", "-qm", "test", cwd=source)
     run(SYSTEM_PYTHON, "-m", "venv", "--system-site-packages", environment, cwd=tmp_path)
     pip = environment / "bin/pip"
-    run(pip, "wheel", "--no-deps", f"git+file://{source}", cwd=tmp_path)
+    run(
+        pip,
+        "wheel",
+        "--no-deps",
+        f"git+file://{source}",
+        cwd=tmp_path,
+        SKBUILD_CMAKE_BUILD_TYPE=BUILD_TYPE,
+    )
     run(pip, "install", *tmp_path.glob("*.whl"), f"numpy=={np.__version__}", cwd=tmp_path)
     assert_works(tmp_path, environment, environment / "bin/python")
 
@@ -58,6 +67,7 @@ def test_the_classic_cmake_build(tmp_path):
         ROOT,
         "-B",
         "build",
+        f"-DCMAKE_BUILD_TYPE={BUILD_TYPE}",
         f"-DCMAKE_INSTALL_PREFIX={prefix}",
         f"-DPython_EXECUTABLE={SYSTEM_PYTHON}",
         cwd=tmp_path,

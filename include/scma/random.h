@@ -17,11 +17,11 @@ enum class Distribution {
 void DrawPairs(Distribution distribution, uint64_t key, uint64_t first, size_t count, float scale,
                void* out);
 
-// Values [first, first + count) of the kRayleigh stream, which has two at each position.
-void DrawMagnitudes(uint64_t key, uint64_t first, size_t count, float* out);
+// Values of the kRayleigh stream, from number `skipped` of the two at position `first`.
+void DrawMagnitudes(uint64_t key, uint64_t first, size_t skipped, size_t count, float* out);
 
-// Bits [first, first + count) of the kWords stream, one to a byte. It has 64 at each position: the
-// words' bytes from the lowest up, and each byte's bits from the highest down.
-void DrawBits(uint64_t key, uint64_t first, size_t count, uint8_t* out);
+// Bits of the kWords stream, one to a byte, from number `skipped` of the 64 at position `first`.
+// Those are the words' bytes from the lowest up, and each byte's bits from the highest down.
+void DrawBits(uint64_t key, uint64_t first, size_t skipped, size_t count, uint8_t* out);
 
 }  // namespace scma

@@ -21,6 +21,17 @@ HWY_INLINE Vector<T> Norm(const Point<T>& a) {
   return hn::MulAdd(a.i, a.i, a.q * a.q);
 }
 
+// Where float can be trusted with a signal of this squared size, in units of the noise. NaN fails
+// both comparisons, and a swing of zero means that the inputs left float's range.
+template <class V>
+HWY_INLINE auto FitsFloat(V swing) {
+  // Rounding this moves a log-likelihood that matters by about 5e-4. The 4x6 system reaches it near
+  // Eb/N0 = 40 dB.
+  constexpr float kLargestSwing = 1e6;
+  const hn::DFromV<V> d;
+  return hn::And(hn::Lt(swing, hn::Set(d, kLargestSwing)), hn::Gt(swing, hn::Zero(d)));
+}
+
 // The metric of a perfect match, whose weight is then 2^headroom. Starting high saves the search
 // for the best entry, and leaves the range below it for the others.
 template <class R>

@@ -39,9 +39,7 @@ HWY_NOINLINE Blocks RunPass(const Job& job, const size_t* listed, size_t count) 
       bits.SetPrior(user, &batch.prior[user * graph.bits], core.priors() + user * graph.size);
     }
     const V swing = core.Run(batch);
-    // All comparisons are false for NaN. A swing of zero means that the inputs left float's range.
-    auto sound = kTuned<R> ? hn::And(swing<Splat<T>(kLargestFloatSwing), swing> hn::Zero(d))
-                           : hn::FirstN(d, kLanes<T>);
+    auto sound = kTuned<R> ? FitsFloat(swing) : hn::FirstN(d, kLanes<T>);
     for (int user = 0; user < graph.users; ++user) {
       const V total = bits.WriteLlrs(user, core.evidence(user), &llr[user * graph.bits]);
       sound = hn::And(sound, R::Times(core.doubt(user), tolerance) < total);

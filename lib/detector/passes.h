@@ -8,10 +8,6 @@
 
 namespace scma {
 
-// Rounding a signal of this squared size, in units of the noise, moves a log-likelihood that
-// matters by about 5e-4 in float. The 4x6 system reaches it near Eb/N0 = 40 dB.
-constexpr double kLargestFloatSwing = 1e6;
-
 // A perfect match's weight in message passing, as a power of two. It leaves room for a table's peak
 // to be multiplied by the largest doubt that is accepted.
 constexpr double kMessageHeadroomBits = 54;

@@ -23,12 +23,13 @@ void Draw(Distribution distribution, uint64_t key, uint64_t first, float scale,
   DrawPairs(distribution, key, first, Size(pairs) / 2, scale, out);
 }
 
-template <class T, void (*kDraw)(uint64_t, uint64_t, size_t, T*)>
-void DrawValues(uint64_t key, uint64_t first, Output<T> values) {
+template <class T, size_t kPerPosition, void (*kDraw)(uint64_t, uint64_t, size_t, size_t, T*)>
+void DrawValues(uint64_t key, uint64_t first, size_t skipped, Output<T> values) {
+  Require(skipped < kPerPosition, "a position does not have so many values");
   RequirePosition(first);
   T* out = values.mutable_data();
   py::gil_scoped_release release;
-  kDraw(key, first, Size(values), out);
+  kDraw(key, first, skipped, Size(values), out);
 }
 
 void FadeParts(const Array<Complex>& x, const Array<float>& gain_i, const Array<float>& gain_q,
@@ -72,8 +73,8 @@ void BindChannel(py::module_& module) {
       .value("RAYLEIGH", Distribution::kRayleigh);
   const py::arg in, out = py::arg().noconvert();
   module.def("draw", &Draw, in, in, in, in, out);
-  module.def("draw_bits", &DrawValues<uint8_t, DrawBits>, in, in, out);
-  module.def("draw_magnitudes", &DrawValues<float, DrawMagnitudes>, in, in, out);
+  module.def("draw_bits", &DrawValues<uint8_t, 64, DrawBits>, in, in, in, out);
+  module.def("draw_magnitudes", &DrawValues<float, 2, DrawMagnitudes>, in, in, in, out);
   module.def("add_faded_parts", &FadeParts, in, in, in, out);
   module.def("add_faded", &Fade, in, in, in, out);
   module.def("equalize_phase", &Equalize, in, in, out, out);

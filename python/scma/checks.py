@@ -3,13 +3,15 @@
 import math
 import numbers
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 LARGEST_DB = 300.0
+
+Outputs = Sequence[np.ndarray | None] | None
 
 
 def integer(name: str, value: Any, low: int, high: int | None = None) -> int:
@@ -79,14 +81,32 @@ def shape(name: str, array: np.ndarray, expected: tuple[int | str, ...]) -> None
         raise ValueError(f"{name} must have shape ({wanted}), not {array.shape}")
 
 
-def output(out: np.ndarray | None, expected: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
-    """A new array for a result, or the caller's. That must not overlap an input."""
+def output(
+    out: np.ndarray | None, expected: tuple[int, ...], dtype: DTypeLike, *others: np.ndarray
+) -> np.ndarray:
+    """A new array for a result, or the caller's, which must not overlap the `others`."""
     if out is None:
         return np.empty(expected, dtype)
     if not (isinstance(out, np.ndarray) and out.dtype == dtype and out.flags.carray):
         raise ValueError(f"out must be a writable, contiguous array of {np.dtype(dtype)}")
     shape("out", out, expected)
+    if any(np.may_share_memory(out, other) for other in others):
+        raise ValueError("out must not overlap an input or another output")
     return out
+
+
+def outputs(
+    out: Outputs, expected: tuple[int, ...], dtypes: Sequence[DTypeLike], *inputs: np.ndarray
+) -> list[np.ndarray]:
+    """Like `output`, for several results of one shape."""
+    if out is not None and len(out) != len(dtypes):
+        raise ValueError(f"out must hold {len(dtypes)} arrays, not {len(out)}")
+    arrays: list[np.ndarray] = []
+    for index, dtype in enumerate(dtypes):
+        arrays.append(
+            output(None if out is None else out[index], expected, dtype, *inputs, *arrays)
+        )
+    return arrays
 
 
 def bits(name: str, value: ArrayLike, expected: tuple[int | str, ...]) -> np.ndarray:

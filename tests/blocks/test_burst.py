@@ -1,5 +1,3 @@
-import time
-
 import numpy as np
 import pmt
 import pytest
@@ -7,6 +5,7 @@ from gnuradio import blocks, channels, gr
 
 import scma
 from scma.radio import Transmitter
+from support import wait_until
 
 
 def pdu(data):
@@ -16,12 +15,6 @@ def pdu(data):
 def stored(log):
     messages = (log.get_message(index) for index in range(log.num_messages()))
     return [(pmt.to_python(pmt.car(m)), bytes(pmt.u8vector_elements(pmt.cdr(m)))) for m in messages]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.01)
 
 
 @pytest.mark.parametrize("continuous", [False, True])

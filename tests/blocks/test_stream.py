@@ -3,10 +3,12 @@
 import gc
 import weakref
 
+import numpy as np
 import pytest
 from gnuradio import blocks, gr
 
 import scma
+from flowgraphs import run_block
 from support import bpsk
 
 
@@ -52,3 +54,18 @@ def test_blocks_go_when_their_flowgraph_does():
     del top, delay
     gc.collect()
     assert core() is None
+
+
+def test_a_subclass_may_keep_and_rearrange_its_parents_results():
+    class swapping(scma.rayleigh_channel):
+        def process(self, first, count, *inputs):
+            y, h = super().process(first, count, *inputs)
+            kept.append(h)
+            return h, y
+
+    kept, x = [], np.ones((150_000, 1), np.complex64)
+    (h, y), _ = run_block(swapping(bpsk(), n0=0.1, seed=3), [x])
+    wanted = scma.link.Channel(3).downlink(x, 0.1)
+    np.testing.assert_array_equal([y, h], np.squeeze(wanted))
+    np.testing.assert_array_equal(np.concatenate(kept), wanted[1])
+    assert scma.bit_source(2).process(0, 5)[0].shape == (5,)

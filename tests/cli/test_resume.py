@@ -6,13 +6,12 @@ import resource
 import signal
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, contextmanager
 
 import pytest
 
 from scma.experiment import Results
-from support import SCMA, cli, cli_json
+from support import SCMA, cli, cli_json, wait_until
 
 SWEEP = [
     "ber",
@@ -42,13 +41,6 @@ def started(command, **options):
     finally:
         process.kill()
         process.communicate()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def trials(path):

@@ -61,13 +61,21 @@ def test_what_is_received_is_the_faded_signal_plus_the_same_noise(instruction_se
     np.testing.assert_allclose(y, h * x[..., 0] + noise, atol=1e-5)
     y, h = Channel(4).uplink(x, 0.1, 9)
     np.testing.assert_allclose(y, (h * x).sum(axis=2) + noise, atol=1e-5)
+    np.testing.assert_array_equal(Channel(4).uplink(x[..., :0], 0.1, 9)[0], noise)
+
+
+def test_rounding_does_not_depend_on_how_a_stream_is_cut(instruction_set, rng):
+    x = gaussian(rng, 50, 3)
+    whole = equalize_phase(*Channel().downlink(x, 0.1))
+    pieces = [equalize_phase(*Channel().downlink(x[n : n + 1], 0.1, n)) for n in range(50)]
+    np.testing.assert_array_equal(whole, np.concatenate(pieces, axis=1))
 
 
 def test_results_go_into_a_fitting_array_and_no_other():
     x, y = np.ones((2, 6, 4), np.complex64)
     assert Channel().downlink(x, 1, out=(y, None))[0] is y
     np.testing.assert_array_equal(y, Channel().downlink(x, 1)[0])
-    for wrong in (y[:5], y.astype(complex), np.asfortranarray(y), np.broadcast_to(y, y.shape)):
+    for wrong in (x, y[:5], y.astype(complex), np.asfortranarray(y), np.broadcast_to(y, y.shape)):
         with pytest.raises(ValueError, match="out must"):
             Channel().downlink(x, 1, out=(wrong, None))
 

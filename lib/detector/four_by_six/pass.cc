@@ -42,8 +42,7 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
   // previous vector, at a point where the iterations can go on beside them.
   for (size_t next = 0;; next += kBlocks) {
     const bool detects = next > 0 && next - kBlocks < blocks;
-    // All comparisons are false for NaN. A swing of zero means that the inputs left float's range.
-    const Mask in_range = hn::And(swing<Splat<float>(kLargestFloatSwing), swing> Splat<float>(0));
+    const Mask in_range = FitsFloat(swing);
     V peak = R::One();
     if (detects) {
       // Plain users' first messages are uniform, so the table's sums are their first iteration.

@@ -78,6 +78,7 @@ class Writer {
         takes_(Vectors() * Sources()),
         spare_(Vectors() * kWidth) {
     std::vector<size_t> source(Row()), resource(Row());
+    std::vector<float> sources(Vectors() * kWidth);
     for (size_t k = 0; k < kResources; ++k) {
       for (size_t axis = 0; axis < kAxes; ++axis) {
         for (size_t b = FirstBit(k, axis); b < bits; b += 2) {
@@ -89,10 +90,10 @@ class Writer {
     for (size_t place = 0; place < Vectors() * kWidth; ++place) {
       lanes_[place] =
           static_cast<int32_t>(place / Row() % kBlocks * kResources + resource[place % Row()]);
-      spare_[place] = static_cast<float>(source[place % Row()]);
+      sources[place] = static_cast<float>(source[place % Row()]);
     }
     for (size_t i = 0; i < Vectors() * Sources(); ++i) {
-      takes_[i] = hn::LoadU(Floats(), &spare_[i / Sources() * kWidth]) ==
+      takes_[i] = hn::LoadU(Floats(), &sources[i / Sources() * kWidth]) ==
                   Splat<float>(static_cast<double>(i % Sources()));
     }
   }
@@ -121,12 +122,12 @@ class Writer {
  private:
   HWY_INLINE size_t Bits() const { return kBits ? kBits : bits_; }
   HWY_INLINE size_t Row() const { return kUsers * Bits(); }
-  HWY_INLINE size_t Vectors() const { return (Row() + kResources - 1) / kResources; }
+  HWY_INLINE size_t Vectors() const { return (kBlocks * Row() + kWidth - 1) / kWidth; }
 
   const size_t bits_;
   Buffer<int32_t> lanes_;
   Buffer<Mask> takes_;
-  Buffer<float> spare_;
+  Buffer<float> spare_;  // For the last blocks, where whole vectors would overrun the output.
 };
 
 }  // namespace scma::HWY_NAMESPACE::quad

@@ -7,7 +7,7 @@ import numpy as np
 from scma import checks
 from scma.blocks.delay import check_resources
 from scma.blocks.settings import NoiseLevel, sized_codebook
-from scma.blocks.stream import Port, StreamBlock
+from scma.blocks.stream import Port, StreamBlock, in_place
 from scma.codebook import CodebookLike
 from scma.link.channel import FADING_MODES, Channel, Fading, equalize_phase
 
@@ -21,7 +21,6 @@ class rayleigh_channel(NoiseLevel, StreamBlock):
     """
 
     required_outputs = 1
-    writes_in_place = True
 
     def __init__(
         self,
@@ -44,6 +43,7 @@ class rayleigh_channel(NoiseLevel, StreamBlock):
         outputs = [slots, gains, gains] if ssd else [slots, slots]
         super().__init__("scma_rayleigh_channel", [slots], outputs)
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         return self._transmit(inputs[0], self.n0, first, out=self.space(count))
 
@@ -80,11 +80,10 @@ class uplink_channel(NoiseLevel, StreamBlock):
 class phase_equalizer(StreamBlock):
     """y and h in; y turned back by the phase of h, and |h|, out."""
 
-    writes_in_place = True
-
     def __init__(self, resources: int = 4) -> None:
         slots, gains = (Port(t, check_resources(resources)) for t in (np.complex64, np.float32))
         super().__init__("scma_phase_equalizer", [slots, slots], [slots, gains])
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         return equalize_phase(*inputs, out=self.space(count))

@@ -104,18 +104,21 @@ class error_counter(StreamBlock):
         self, touched: np.ndarray, sent: np.ndarray, received: np.ndarray, count: int
     ) -> int:
         """How many blocks it takes to reach a limit; more than `count`, if they do not."""
+
+        def reaching(errors: np.ndarray, missing: int) -> int:
+            index = errors.cumsum().searchsorted(missing)
+            return int(touched[index]) + 1 if index < len(touched) else count + 1
+
         wanted = [count + 1]
         if self._max_bits:
             wanted.append(-(-self._max_bits // (self._users * self._width)) - self.counts.trials)
         if self._max_errors:
-            running = errors_by_trial(sent, received)[0].cumsum()
-            wanted += list(touched[running >= self._max_errors - self.counts.errors][:1] + 1)
+            errors = errors_by_trial(sent, received)[0]
+            wanted.append(reaching(errors, self._max_errors - self.counts.errors))
         if self._max_block_errors:
-            running = (sent != received).any(axis=2).sum(axis=1).cumsum()
-            wanted += list(
-                touched[running >= self._max_block_errors - self.block_counts.errors][:1] + 1
-            )
-        return int(min(wanted))
+            errors = (sent != received).any(axis=2).sum(axis=1)
+            wanted.append(reaching(errors, self._max_block_errors - self.block_counts.errors))
+        return min(wanted)
 
     def _report(self) -> None:
         report = {

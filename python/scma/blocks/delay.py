@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scma import checks
-from scma.blocks.stream import Flushing, Port, StreamBlock
+from scma.blocks.stream import Flushing, Port, StreamBlock, in_place
 from scma.codebook.codebook import MOST_RESOURCES
 from scma.link.delay import QuadratureDeinterleaver, QuadratureDelay, check_delay
 
@@ -15,8 +15,6 @@ def check_resources(resources: int) -> int:
 
 
 class _Delay(StreamBlock):
-    writes_in_place = True
-
     def __init__(self, delay: int, resources: int) -> None:
         self._sizes = check_delay(delay), check_resources(resources)
         ports = [Port(np.complex64, self._sizes[1])]
@@ -25,6 +23,7 @@ class _Delay(StreamBlock):
     def reset(self) -> None:
         self._delay = QuadratureDelay(*self._sizes)
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
         return [self._delay(*inputs, out=self.space(count)[0])]
 
@@ -45,8 +44,6 @@ class quadrature_deinterleaver(StreamBlock):
     The output is `delay` items shorter than the input, and item n is codeword n.
     """
 
-    writes_in_place = True
-
     def __init__(self, delay: int = 1, resources: int = 4) -> None:
         self._sizes = check_delay(delay), check_resources(resources)
         slots, gains = Port(np.complex64, self._sizes[1]), Port(np.float32, self._sizes[1])
@@ -55,5 +52,6 @@ class quadrature_deinterleaver(StreamBlock):
     def reset(self) -> None:
         self._deinterleaver = QuadratureDeinterleaver(*self._sizes)
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         return self._deinterleaver(*inputs, out=self.space(self._deinterleaver.rows_for(count)))

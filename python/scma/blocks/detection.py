@@ -6,7 +6,7 @@ import numpy as np
 
 from scma import checks
 from scma.blocks.settings import NoiseLevel, sized_codebook
-from scma.blocks.stream import Port, StreamBlock, gather_users, split_users
+from scma.blocks.stream import Port, StreamBlock, gather_users, in_place, split_users
 from scma.codebook import Codebook, CodebookLike
 from scma.link.detector import Detector
 from scma.link.mapping import hard_bits
@@ -48,8 +48,6 @@ class mpa_detector(NoiseLevel, StreamBlock):
     then one of prior LLRs for each user. `output` is bits, llr or extrinsic. `user`, counted from
     1, keeps only that user's output.
     """
-
-    writes_in_place = True
 
     def __init__(
         self,
@@ -95,6 +93,7 @@ class mpa_detector(NoiseLevel, StreamBlock):
         """How many codewords had a NaN or infinite input, and so zero LLRs."""
         return self.detector.invalid_blocks
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
         priors = inputs[self._observed + self._n0_input :]
         llr = getattr(self.detector, self._channel)(
@@ -104,4 +103,4 @@ class mpa_detector(NoiseLevel, StreamBlock):
             extrinsic=self._output == "extrinsic",
         )[:, self._users]
         values = hard_bits(llr) if self._output == "bits" else llr
-        return split_users(values, self.space(count * self.outputs[0].per_unit))
+        return split_users(values, self.space(count * self.outputs[0].per_unit, flat=True))

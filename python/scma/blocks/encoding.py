@@ -3,7 +3,7 @@
 import numpy as np
 
 from scma.blocks.settings import sized_codebook
-from scma.blocks.stream import Port, StreamBlock, gather_users
+from scma.blocks.stream import Port, StreamBlock, gather_users, in_place
 from scma.codebook import CodebookLike
 from scma.link.mapping import encode, encode_users
 
@@ -15,7 +15,6 @@ class encoder(StreamBlock):
     """
 
     items_per_call = 1 << 17
-    writes_in_place = True
 
     def __init__(
         self,
@@ -34,6 +33,7 @@ class encoder(StreamBlock):
             None if per_user else {user: [0] for user in users},
         )
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
         bits = gather_users(inputs, count)
         if self._per_user:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scma import checks
-from scma.blocks.stream import Port, StreamBlock
+from scma.blocks.stream import Port, StreamBlock, in_place
 from scma.codebook.codebook import MOST_USERS
 from scma.link.random import RandomStream
 
@@ -15,7 +15,6 @@ class bit_source(StreamBlock):
     """
 
     items_per_call = 1 << 17
-    writes_in_place = True
 
     def __init__(self, users: int = 6, seed: int = 0, length: int = 0) -> None:
         users = checks.integer("users", users, 1, MOST_USERS)
@@ -23,11 +22,12 @@ class bit_source(StreamBlock):
         self._length = checks.integer("length", length, 0)
         super().__init__("scma_bit_source", [], [Port(np.uint8)] * users)
 
+    @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
         if self._length:
             count = min(count, self._length - first)
             self.finished = first + count == self._length
         return [
-            stream.bits(first, count, 1, out=out)
-            for stream, out in zip(self._streams, self.space(count), strict=True)
+            stream.bits(first, count, out=out)
+            for stream, out in zip(self._streams, self.space(count, flat=True), strict=True)
         ]

@@ -1,9 +1,8 @@
 """The streaming that all blocks share: whole units in, arrays out, tags in place."""
 
 import ctypes
-import operator
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -22,6 +21,9 @@ _memory_at = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize
     ("PyMemoryView_FromMemory", ctypes.pythonapi)
 )
 _WRITABLE = 0x200  # PyBUF_WRITE
+
+
+_Method = TypeVar("_Method", bound=Callable)
 
 
 class Port(NamedTuple):
@@ -44,6 +46,15 @@ class Port(NamedTuple):
         return np.ndarray((count, self.width), self.dtype, memory)
 
 
+def in_place(process: _Method) -> _Method:
+    """Marks a `process` that returns what `space` gave it, and keeps none of that.
+
+    A subclass's own `process` has no mark, so the one that it overrides gives it new arrays.
+    """
+    vars(process)["in_place"] = True
+    return process
+
+
 class StreamBlock(Owned, gr.basic_block):
     """A block that subclasses fill in with `process`, and where needed `reset` and `flush`.
 
@@ -54,10 +65,8 @@ class StreamBlock(Owned, gr.basic_block):
     # Python blocks need large buffers to be fast, and GNU Radio sizes the buffers on both sides
     # from the output multiple. Once they exist it comes down again; see `start`.
     buffer_items = 1 << 16
-    # Half a buffer: a call costs as much as copying some thousands of items.
+    # A call costs as much as copying some thousands of items.
     items_per_call = 1 << 16
-    # Whether `process` uses `space`, and so should get no more units than there is room for.
-    writes_in_place = False
     # How many of the outputs have to be connected; None for all.
     required_outputs: int | None = None
 
@@ -83,7 +92,7 @@ class StreamBlock(Owned, gr.basic_block):
         self._tag_routes = tag_routes
         self._pending: Sequence[np.ndarray] = ()
         self._room: list[np.ndarray] = []
-        self._lent: list[np.ndarray] = []
+        self._wrote_in_place = False
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_output_multiple(self.buffer_items)
         self._has_both_sides = bool(inputs) and required > 0
@@ -93,17 +102,17 @@ class StreamBlock(Owned, gr.basic_block):
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         """Turn units [first, first + count) into any number of items for each output.
 
-        The items may have to wait for room, so they must not be views of the inputs. Those that
-        were written into `space` need no copy.
+        The items may have to wait for room, so they must not be views of the inputs.
         """
         raise NotImplementedError
 
-    def space(self, count: int) -> list[np.ndarray]:
-        """In `process`, an array (count, width) for each output: its buffer, if they all fit."""
+    def space(self, count: int, flat: bool = False) -> list[np.ndarray]:
+        """An array (count, width) for each output. For `in_place`, its buffer if they all fit."""
         fits = all(len(room) >= count for room in self._room)
-        self._lent = [room[:count] for room in self._room] if fits else []
-        missing = self.outputs[len(self._lent) :]
-        return self._lent + [np.empty((count, port.width), port.dtype) for port in missing]
+        lent = [room[:count] for room in self._room] if fits else []
+        arrays = lent + [np.empty((count, p.width), p.dtype) for p in self.outputs[len(lent) :]]
+        self._wrote_in_place = bool(lent)
+        return [array.reshape(-1) for array in arrays] if flat else arrays
 
     def reset(self) -> None:
         """A new stream begins."""
@@ -157,15 +166,11 @@ class StreamBlock(Owned, gr.basic_block):
                 self.set_output_multiple(1)  # The flowgraph's max_noutput_items is below it.
                 return 0
             if not self._has_pending():
-                self._room, self._lent = output_items, []
+                self._wrote_in_place = False
                 results = self._advance(input_items, output_items)[: len(output_items)]
-                if (
-                    self._lent
-                    and len(self._lent[0])
-                    and all(map(operator.is_, results, self._lent))
-                ):
-                    return len(self._lent[0])
-                self._pending = results
+                if self._wrote_in_place and len(results[0]):
+                    return len(results[0])
+                self._pending = () if self._wrote_in_place else results
             if not self._has_pending():
                 return WORK_DONE if self.finished else 0
             count = min(len(self._pending[0]), *(len(out) for out in output_items))
@@ -197,10 +202,11 @@ class StreamBlock(Owned, gr.basic_block):
         available = [len(items) // port.per_unit for items, port in ports]
         self.waiting_units = max(available, default=0)
         longest = max(port.per_unit for port in (*self.inputs, *self.outputs))
-        fitting = [len(out) // port.per_unit for out, port in zip(room, self.outputs, strict=False)]
         count = min([max(self.items_per_call // longest, 1), *available])
-        if self.writes_in_place:
-            count = min([count, *filter(None, fitting)])
+        lent = room if getattr(self.process, "in_place", False) else []
+        for out, port in zip(lent, self.outputs, strict=False):
+            # Without room for one unit, the results wait as those of other blocks do.
+            count = min(count, len(out) // port.per_unit or count)
         first = self._position()
         if count == 0:
             if self._input_has_ended():
@@ -208,7 +214,11 @@ class StreamBlock(Owned, gr.basic_block):
                 return self.flush()
             return ()
         arrays = [items[: count * port.per_unit] for items, port in ports]
-        result = self.process(first, count, *arrays)
+        self._room = lent
+        try:
+            result = self.process(first, count, *arrays)
+        finally:
+            self._room = []
         self._forward_tags(count, len(room))
         for index, port in enumerate(self.inputs):
             self.consume(index, count * port.per_unit)

@@ -1,6 +1,5 @@
 """Fading channels. Noise is complex with variance N0, and every gain has E|h|^2 = 1."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +7,6 @@ import numpy as np
 from scma import checks
 from scma.link.random import RandomStream
 from scma.link.simd import kernels
-
-Outputs = Sequence[np.ndarray | None]
 
 FADING_MODES = ("independent", "block", "doppler", "awgn")
 
@@ -36,7 +33,7 @@ class Fading:
 class Channel:
     """A seeded channel. `first` is the number of the first slot, which fixes gains and noise.
 
-    `out` may give an array for each result to be written into.
+    Where there is `out`, it may give an array for each result to be written into.
     """
 
     def __init__(self, seed: int = 0, fading: Fading | None = None) -> None:
@@ -51,29 +48,32 @@ class Channel:
         return self._noise.key, self._gain.key, self._gain_q.key
 
     def ssd(
-        self, x: np.ndarray, n0: float, first: int = 0, *, out: Outputs = (None,) * 3
+        self, x: np.ndarray, n0: float, first: int = 0, *, out: checks.Outputs = None
     ) -> tuple[np.ndarray, ...]:
         """The paper's model, where I and Q fade independently: x (n, K) to (y, gain_i, gain_q)."""
         checks.shape("x", x, ("n", "K"))
-        y = self._draw_noise(x, n0, first, out[0])
-        gain_i = self._gain.rayleigh(first, *x.shape, out=out[1])
-        gain_q = self._gain_q.rayleigh(first, *x.shape, out=out[2])
+        y, gain_i, gain_q = checks.outputs(out, x.shape, (np.complex64, np.float32, np.float32), x)
+        self._draw_noise(n0, first, y)
+        self._gain.rayleigh(first, *x.shape, out=gain_i)
+        self._gain_q.rayleigh(first, *x.shape, out=gain_q)
         kernels.add_faded_parts(x, gain_i, gain_q, y)
         return y, gain_i, gain_q
 
     def downlink(
-        self, x: np.ndarray, n0: float, first: int = 0, *, out: Outputs = (None, None)
+        self, x: np.ndarray, n0: float, first: int = 0, *, out: checks.Outputs = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """x (n, K) to (y, h), with y = h x + noise."""
         checks.shape("x", x, ("n", "K"))
-        y, h = self._draw_noise(x, n0, first, out[0]), self.gains(first, *x.shape, out=out[1])
-        kernels.add_faded(x, h, 1, y)
+        y, h = checks.outputs(out, x.shape, (np.complex64, np.complex64), x)
+        self._draw_noise(n0, first, y)
+        kernels.add_faded(x, self.gains(first, *x.shape, out=h), 1, y)
         return y, h
 
     def uplink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Each user's codewords x (n, K, J) to y (n, K) and h (n, K, J)."""
         checks.shape("x", x, ("n", "K", "J"))
-        y = self._draw_noise(x, n0, first, None)
+        y = np.empty(x.shape[:2], np.complex64)
+        self._draw_noise(n0, first, y)
         h = self.gains(first, len(x), x.shape[1] * x.shape[2]).reshape(x.shape)
         kernels.add_faded(x, h, x.shape[2], y)
         return y, h
@@ -97,23 +97,16 @@ class Channel:
             )
         return h
 
-    def _draw_noise(
-        self, x: np.ndarray, n0: float, first: int, out: np.ndarray | None
-    ) -> np.ndarray:
-        return self._noise.gaussian(
-            first, *x.shape[:2], variance=checks.positive("N0", n0), out=out
-        )
+    def _draw_noise(self, n0: float, first: int, y: np.ndarray) -> None:
+        self._noise.gaussian(first, *y.shape, variance=checks.positive("N0", n0), out=y)
 
 
 def equalize_phase(
-    y: np.ndarray, h: np.ndarray, *, out: Outputs = (None, None)
+    y: np.ndarray, h: np.ndarray, *, out: checks.Outputs = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Turn y back by the phase of h. Returns it with |h|. Where h is zero, y stays as it is."""
     checks.shape("h", h, y.shape)
-    turned, gain = (
-        checks.output(out[0], y.shape, np.complex64),
-        checks.output(out[1], y.shape, np.float32),
-    )
+    turned, gain = checks.outputs(out, y.shape, (np.complex64, np.float32), y, h)
     kernels.equalize_phase(y, h, turned, gain)
     return turned, gain
 

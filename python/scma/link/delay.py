@@ -1,7 +1,5 @@
 """The quadrature delay and its inverse. Slot n on air holds I[n] + jQ[n - d]."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from scma import checks
@@ -18,14 +16,17 @@ class QuadratureDelay:
     """Call it with successive pieces (n, K) of a stream, then `flush` for the last d slots."""
 
     def __init__(self, delay: int, resources: int) -> None:
-        self._held = np.zeros((check_delay(delay), resources), np.complex64)
+        self._held = np.zeros((check_delay(delay), resources), np.float32)
 
     def __call__(self, codewords: np.ndarray, *, out: np.ndarray | None = None) -> np.ndarray:
         checks.shape("codewords", codewords, ("n", self._held.shape[1]))
-        slots = checks.output(out, codewords.shape, np.complex64)
-        pieces, self._held = _advance(self._held, codewords, len(codewords))
-        for rows, earlier in pieces:
-            kernels.join_parts(codewords[rows], earlier, slots[rows])
+        slots = checks.output(out, codewords.shape, np.complex64, codewords)
+        # The first rows take their Q from earlier calls, and the rest from this one.
+        old = min(len(self._held), len(slots))
+        new = len(slots) - old
+        slots[:old], slots[:old].imag = codewords[:old], self._held[:old]
+        _join(codewords[old:], codewords[:new], slots[old:])
+        self._held = np.concatenate([self._held[old:], codewords[new:].astype(np.complex64).imag])
         return slots
 
     def flush(self) -> np.ndarray:
@@ -37,42 +38,38 @@ class QuadratureDeinterleaver:
 
     def __init__(self, delay: int, resources: int) -> None:
         self._delay = check_delay(delay)
-        self._slots = np.empty((0, resources), np.complex64)
-        self._gains = np.empty((0, resources), np.float32)
+        self._in_phase = self._gains = np.empty((0, resources), np.float32)
 
     def rows_for(self, slots: int) -> int:
         """How many rows a call with so many slots would return."""
         return max(len(self._gains) + slots - self._delay, 0)
 
     def __call__(
-        self, y: np.ndarray, gain: np.ndarray, *, out: Sequence[np.ndarray | None] = (None,) * 3
+        self, y: np.ndarray, gain: np.ndarray, *, out: checks.Outputs = None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """From phase-equalised slots and their gains, (n, K), to (y, gain_i, gain_q)."""
         checks.shape("y", y, ("n", self._gains.shape[1]))
         checks.shape("gain", gain, y.shape)
         count = self.rows_for(len(y))
-        shape, latest = (count, y.shape[1]), slice(len(y) - count, None)
-        joined = checks.output(out[0], shape, np.result_type(y, np.complex64))
-        gain_i, gain_q = (
-            checks.output(o, shape, np.result_type(gain, np.float32)) for o in out[1:]
+        dtypes = y.dtype, *[np.result_type(self._gains, gain)] * 2
+        joined, gain_i, gain_q = checks.outputs(out, (count, y.shape[1]), dtypes, y, gain)
+        # The first rows take their I from earlier calls, and the rest from this one.
+        old = min(len(self._gains), count)
+        new, later = count - old, y[len(y) - count :]
+        joined[:old], joined[:old].real = later[:old], self._in_phase[:old]
+        _join(y[:new], later[old:], joined[old:])
+        gain_i[:old], gain_i[old:], gain_q[:] = (
+            self._gains[:old],
+            gain[:new],
+            gain[len(y) - count :],
         )
-        pieces, self._slots = _advance(self._slots, y, count)
-        for rows, earlier in pieces:
-            if joined.dtype == np.complex64:
-                kernels.join_parts(earlier, y[latest][rows], joined[rows])
-            else:
-                joined[rows].real, joined[rows].imag = earlier.real, y[latest][rows].imag
-        pieces, self._gains = _advance(self._gains, gain, count)
-        for rows, earlier in pieces:
-            gain_i[rows] = earlier
-        gain_q[:] = gain[latest]
+        self._in_phase = np.concatenate([self._in_phase[old:], y[new:].real])
+        self._gains = np.concatenate([self._gains[old:], gain[new:]])
         return joined, gain_i, gain_q
 
 
-def _advance(
-    held: np.ndarray, new: np.ndarray, count: int
-) -> tuple[list[tuple[slice, np.ndarray]], np.ndarray]:
-    """The first `count` rows of `held` and then `new`, as views with their places; and the rest."""
-    old = min(len(held), count)
-    pieces = [(slice(0, old), held[:old]), (slice(old, count), new[: count - old])]
-    return pieces, np.concatenate([held[old:], new[count - old :]])
+def _join(in_phase: np.ndarray, quadrature: np.ndarray, out: np.ndarray) -> None:
+    if out.dtype == np.complex64:
+        kernels.join_parts(in_phase, quadrature, out)
+    else:
+        out[:], out.real = quadrature, in_phase.real

@@ -12,7 +12,7 @@ def encode(codebook: CodebookLike, bits: ArrayLike, *, out: np.ndarray | None = 
     """Map bits (n, J, log2 M), most significant first, to superimposed codewords (n, K)."""
     codebook = as_codebook(codebook)
     bits = _checked(codebook, bits)
-    x = checks.output(out, (len(bits), codebook.resources), np.complex64)
+    x = checks.output(out, (len(bits), codebook.resources), np.complex64, bits)
     kernels.encode(bits, codeword_table(codebook), False, x.view(np.float32))
     return x
 

@@ -23,11 +23,15 @@ class RandomStream:
     """
 
     def __init__(self, seed: int, label: str) -> None:
-        self.key = derive_seed(seed, label)
+        self._key = derive_seed(seed, label)
+
+    @property
+    def key(self) -> int:
+        return self._key
 
     def bits(self, first: int, count: int, *row: int, out: np.ndarray | None = None) -> np.ndarray:
         bits = checks.output(out, (count, *row), np.uint8)
-        kernels.draw_bits(self.key, first * math.prod(row), bits)
+        kernels.draw_bits(self._key, *divmod(first * math.prod(row), 64), bits)
         return bits
 
     def gaussian(
@@ -48,7 +52,7 @@ class RandomStream:
     ) -> np.ndarray:
         """Rayleigh magnitudes with a mean square of one."""
         values = checks.output(out, (count, width), np.float32)
-        kernels.draw_magnitudes(self.key, first * width, values)
+        kernels.draw_magnitudes(self._key, *divmod(first * width, 2), values)
         return values
 
     def permutation(self, length: int) -> np.ndarray:
@@ -59,4 +63,4 @@ class RandomStream:
 
     def _draw(self, distribution: str, first: int, scale: float, out: np.ndarray) -> None:
         kind = getattr(kernels.Distribution, distribution)
-        kernels.draw(kind, self.key, first, scale, out.reshape(-1).view(np.uint32))
+        kernels.draw(kind, self._key, first, scale, out.reshape(-1).view(np.uint32))

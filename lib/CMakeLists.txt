@@ -7,6 +7,12 @@ target_link_libraries(scma_kernels PRIVATE hwy::hwy)
 # for little gain, and its scalable ones (SVE, RVV) cannot keep vectors in arrays.
 target_compile_options(scma_kernels PRIVATE -include ${CMAKE_CURRENT_SOURCE_DIR}/simd/targets.h)
 
+# Highway 1.0 marks its NEON functions as needing the crypto extension, and GCC will not inline them
+# into implicit constructors that lack the mark. No crypto instruction is used.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64" AND NOT CMAKE_CXX_FLAGS MATCHES "-m(arch|cpu)=")
+  target_compile_options(scma_kernels PRIVATE -march=armv8-a+crypto)
+endif()
+
 # Lets loops with comparisons and square roots vectorise.
 target_compile_options(scma_kernels PRIVATE -fno-trapping-math -fno-math-errno)
 

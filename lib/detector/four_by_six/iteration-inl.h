@@ -9,6 +9,7 @@
 
 #include "detector/four_by_six/message-inl.h"
 
+#if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
@@ -123,5 +124,6 @@ HWY_INLINE void Iterate(const V* table, V peak, const Users& users, int count,
 
 }  // namespace scma::HWY_NAMESPACE::quad
 HWY_AFTER_NAMESPACE();
+#endif
 
 #endif

@@ -11,6 +11,7 @@
 #include "detector/cube_table-inl.h"
 #include "detector/four_by_six/layout.h"
 
+#if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
@@ -40,5 +41,6 @@ inline HWY_NOINLINE V ByResource(const std::function<double(size_t)>& value) {
 
 }  // namespace scma::HWY_NAMESPACE::quad
 HWY_AFTER_NAMESPACE();
+#endif
 
 #endif

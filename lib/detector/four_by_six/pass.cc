@@ -4,13 +4,13 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "detector/passes.h"
-
-#if HWY_TARGET != HWY_SCALAR
 #include "detector/four_by_six/iteration-inl.h"
 #include "detector/four_by_six/signal-inl.h"
 #include "detector/four_by_six/users-inl.h"
+#include "detector/passes.h"
 
+// A block needs four lanes, and the scalar target has one.
+#if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 

@@ -12,6 +12,7 @@
 #include "detector/four_by_six/lanes-inl.h"
 #include "simd/buffer.h"
 
+#if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
@@ -132,5 +133,6 @@ class Writer {
 
 }  // namespace scma::HWY_NAMESPACE::quad
 HWY_AFTER_NAMESPACE();
+#endif
 
 #endif

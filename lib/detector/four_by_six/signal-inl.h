@@ -8,6 +8,7 @@
 
 #include "detector/four_by_six/rows-inl.h"
 
+#if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
@@ -81,5 +82,6 @@ class Signal {
 
 }  // namespace scma::HWY_NAMESPACE::quad
 HWY_AFTER_NAMESPACE();
+#endif
 
 #endif

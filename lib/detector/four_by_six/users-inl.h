@@ -12,6 +12,7 @@
 #include "detector/bits-inl.h"
 #include "detector/four_by_six/message-inl.h"
 
+#if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
@@ -137,5 +138,6 @@ class PooledUsers {
 
 }  // namespace scma::HWY_NAMESPACE::quad
 HWY_AFTER_NAMESPACE();
+#endif
 
 #endif

@@ -12,11 +12,15 @@ from scma.link import Channel, RandomStream
 from scma.link.simd import kernels
 from timing import Tables, Trial, baseline, best_rates, command, on_instruction_set, timed
 
-# The multiplications that the method needs for one 4x6, M = 4 block: for each of 256 table
-# entries 2 for the distance and 4 for the exponential, and 176 for each resource in each of the
-# five iterations that are not plain sums.
-_MULTIPLICATIONS = 256 * 6 + 5 * 4 * 176
 _PEAK_COUNT = 1_200_000
+
+
+def _multiplications(instruction_set: str) -> int:
+    """Of one 4x6, M = 4 block, leaving out all that is not in its tables or their sums."""
+    # A resource's update has 176, of which AVX-512 does 36 in its adders, as shifts of exponents.
+    update = 140 if instruction_set == "avx512" else 176
+    # An entry has 2 for the distance and 4 for the exponential. The first iteration has none.
+    return 256 * 6 + 5 * 4 * update
 
 
 def detection(codebook: Any, algorithm: str = "mpa", ebn0_db: float = 16, **options: Any) -> Trial:
@@ -37,6 +41,13 @@ def _sixteen(projections: int) -> np.ndarray:
     return np.where(first, high + spread * low, low + spread * high)
 
 
+def _three_projections() -> np.ndarray:
+    """P-CB1 with two codewords merged on each resource, and not the same two on both."""
+    base = scma.Codebook.load("p-cb1")
+    first = (base.graph.cumsum(axis=0) == 1)[:, None]
+    return np.where(first, base.codewords[:, [0, 1, 1, 3]], base.codewords[:, [0, 1, 2, 0]])
+
+
 def tables(arguments: argparse.Namespace) -> Tables:
     sets = scma.instruction_sets()
     cases = {
@@ -50,6 +61,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     }
     for case in list(cases)[1:]:  # They take long, and nobody picks them for speed.
         del trials[f"{case}, portable"]
+    trials["mpa, M=4, 3 projections"] = detection(_three_projections())
     trials["mpa, M=16"] = detection(_sixteen(16), ebn0_db=24)
     trials["mpa, M=16, 4 projections"] = detection(_sixteen(4), ebn0_db=24)
     peak = timed(
@@ -69,7 +81,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     yield (
         ["Ratio", sets[0]],
         [
-            ["share of the FMA peak", f"{best * _MULTIPLICATIONS / peak_rate:.0%}"],
+            ["share of the FMA peak", f"{best * _multiplications(sets[0]) / peak_rate:.0%}"],
             ["M=4 over M=8", f"{best / rates[f'mpa, M=8, {sets[0]}']:.2f}"],
         ],
     )

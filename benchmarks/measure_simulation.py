@@ -3,9 +3,17 @@
 import argparse
 from typing import Any
 
+import numpy as np
+
 from measure_detector import detection
 from scma import Codebook, experiment
-from timing import Tables, Trial, best_rates, on_one_core, peak_megabytes, timed
+from timing import Tables, Trial, on_one_core, peak_megabytes, rates_by_round, timed
+
+_ROUNDS = 15
+
+
+def _spread(values: np.ndarray) -> str:
+    return "{1:.2f} ({0:.2f} to {2:.2f})".format(*np.percentile(values, [25, 50, 75]))
 
 
 def _sweep(blocks: int, engine: str = "array", points: int = 1, **options: Any) -> Trial:
@@ -15,21 +23,19 @@ def _sweep(blocks: int, engine: str = "array", points: int = 1, **options: Any) 
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
-    # Timed over as long a stretch as the sweeps, so that all meet the machine's noise alike.
     alone = detection("p-cb1")
+    # Each stands next to what it is compared with, and all take about a second or more.
     trials = {
-        "detector alone": timed(lambda: [alone() for _ in range(128)], 128 << 14),
-        "arrays, one core": on_one_core(_sweep(1 << 21, workers=1)),
-        "arrays, two cores": _sweep(1 << 21, points=2, workers=2),
-        "flowgraph": _sweep(1 << 24, "flowgraph"),
+        "flowgraph": _sweep(1 << 24, "flowgraph", workers=1),
+        "detector alone": timed(lambda: [alone() for _ in range(384)], 384 << 14),
+        "arrays, one core": on_one_core(_sweep(1 << 23, workers=1)),
+        "arrays, two cores": _sweep(1 << 23, points=2, workers=2),
     }
-    rates = best_rates(trials, arguments.seconds, rounds=5)
+    rates = rates_by_round(trials, _ROUNDS)
+    bases = rates["detector alone"], rates["arrays, one core"]
     yield (
-        ["Simulation", "M blocks/s", "x detector", "x one core"],
-        [
-            [name, f"{rate / 1e6:.2f}", *(f"{rate / rates[base]:.2f}" for base in list(rates)[:2])]
-            for name, rate in rates.items()
-        ],
+        ["Simulation, median (quartiles)", "M blocks/s", "x detector", "x one core"],
+        [[name, *(_spread(rate / base) for base in (1e6, *bases))] for name, rate in rates.items()],
     )
     run = "ber", "--ebn0", 16, "--min-errors", 10**12, "--max-bits"
     yield (
@@ -57,18 +63,18 @@ def _scheduling() -> Tables:
     with cluster, Client(cluster) as client:
         tasks = 2000
         trials = {
-            "local": _sweep(1 << 23, points=2, workers=2),
-            "dask": _sweep(1 << 23, points=2, scheduler=cluster.scheduler_address),
-            "tasks": timed(
-                lambda: client.gather([client.submit(abs, n, pure=False) for n in range(tasks)]),
-                tasks,
-            ),
+            "local": _sweep(1 << 24, points=2, workers=2),
+            "dask": _sweep(1 << 24, points=2, scheduler=cluster.scheduler_address),
         }
-        rates = best_rates(trials, 0, rounds=3)
+        rates = rates_by_round(trials, _ROUNDS)
+        empty = timed(
+            lambda: client.gather([client.submit(abs, n, pure=False) for n in range(tasks)]), tasks
+        )
+        task_rate = max(empty() for _ in range(3))
     yield (
         ["Dask, two workers on loopback", ""],
         [
-            ["overhead against local workers", f"{rates['local'] / rates['dask'] - 1:.1%}"],
-            ["empty tasks in a second", f"{rates['tasks']:.0f}"],
+            ["time against local workers", _spread(rates["local"] / rates["dask"])],
+            ["empty tasks in a second", f"{task_rate:.0f}"],
         ],
     )

@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 import scma
 
 # Does some work and returns its rate.
@@ -39,6 +41,15 @@ def best_rates(trials: dict[str, Trial], seconds: float, rounds: int = 10) -> di
             while time.perf_counter() < end:
                 best[name] = max(best[name], trial())
     return best
+
+
+def rates_by_round(trials: dict[str, Trial], rounds: int) -> dict[str, np.ndarray]:
+    """For trials too long to fit in a quiet spell, where the best would only be the luckiest.
+
+    Compare them by the median of their ratios within a round.
+    """
+    rates = np.array([[trial() for trial in trials.values()] for _ in range(rounds)])
+    return dict(zip(trials, rates.T, strict=True))
 
 
 def on_instruction_set(name: str, trial: Trial) -> Trial:

@@ -6,6 +6,8 @@ from typing import Any
 
 _unreported: list[Any] = []
 _POLL_SECONDS = 0.1
+# GNU Radio finds room for a buffer by mapping and unmapping it; another start could take the room.
+_starting = threading.Lock()
 
 
 class BlockError(RuntimeError):
@@ -35,7 +37,8 @@ def run(flowgraph: Any, cancel: threading.Event | None = None) -> None:
     # A block whose flowgraph is unknown counts as this one's, so earlier failures have to go.
     for block in _failed_in(flowgraph):
         _unreported.remove(block)
-    flowgraph.start()
+    with _starting:
+        flowgraph.start()
     waiter = threading.Thread(target=flowgraph.wait, daemon=True)
     waiter.start()
     try:

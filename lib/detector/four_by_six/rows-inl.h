@@ -16,6 +16,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
+// A vector takes so long that the processor's own prefetcher loses the thread.
+template <class T>
+HWY_INLINE void PrefetchAhead(const T* rows, size_t width, size_t first, size_t blocks) {
+  constexpr size_t kAhead = 16, kLine = 64 / sizeof(T);
+  if (first + kAhead + kBlocks > blocks) return;
+  for (size_t i = 0; i < kBlocks * width; i += kLine)
+    __builtin_prefetch(rows + (first + kAhead) * width + i);
+}
+
 // One real or complex value for each resource. Spare lanes repeat the last block.
 template <size_t kParts>
 class Reader {
@@ -34,9 +43,13 @@ class Reader {
     const float* values = staged_;
     if (in_order_ && first + kBlocks <= blocks_) {
       if (rows_.is_double) {
-        std::copy_n(static_cast<const double*>(rows_.data) + first * kRow, kBlocks * kRow, staged_);
+        const auto* data = static_cast<const double*>(rows_.data);
+        PrefetchAhead(data, kRow, first, blocks_);
+        std::copy_n(data + first * kRow, kBlocks * kRow, staged_);
       } else {
-        values = static_cast<const float*>(rows_.data) + first * kRow;
+        const auto* data = static_cast<const float*>(rows_.data);
+        PrefetchAhead(data, kRow, first, blocks_);
+        values = data + first * kRow;
       }
     } else if (rows_.stride) {
       Gather(first);
@@ -104,6 +117,7 @@ class Writer {
 
   // Writes the blocks from `first` on, and may overwrite later ones.
   HWY_INLINE void Write(const V* sources, float* llr, size_t first, size_t blocks) const {
+    PrefetchAhead(llr, Row(), first, blocks);
     float* rows = llr + first * Row();
     const bool fits = (blocks - first) * Row() >= Vectors() * kWidth;
     float* target = fits ? rows : spare_.get();

@@ -10,7 +10,16 @@ import numpy as np
 import scma
 from scma.link import Channel, RandomStream
 from scma.link.simd import kernels
-from timing import Tables, Trial, baseline, best_rates, command, on_instruction_set, timed
+from timing import (
+    Tables,
+    Trial,
+    baseline,
+    best_rates,
+    command,
+    on_instruction_set,
+    rates_by_round,
+    timed,
+)
 
 _PEAK_COUNT = 1_200_000
 
@@ -78,10 +87,12 @@ def tables(arguments: argparse.Namespace) -> Tables:
     ]
     yield ["Detector, 6 iterations", "M blocks/s", *(f"x {other}" for other in others)], rows
     best = rates[f"mpa, {sets[0]}"]
+    pair = rates_by_round({case: cases[case] for case in ("mpa", "mpa, M=8")}, 500)
     yield (
         ["Ratio", sets[0]],
         [
             ["share of the FMA peak", f"{best * _multiplications(sets[0]) / peak_rate:.0%}"],
-            ["M=4 over M=8", f"{best / rates[f'mpa, M=8, {sets[0]}']:.2f}"],
+            ["M=4 over M=8, best rates", f"{best / rates[f'mpa, M=8, {sets[0]}']:.2f}"],
+            ["M=4 over M=8, median by turns", f"{np.median(pair['mpa'] / pair['mpa, M=8']):.2f}"],
         ],
     )

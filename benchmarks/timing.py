@@ -44,9 +44,9 @@ def best_rates(trials: dict[str, Trial], seconds: float, rounds: int = 10) -> di
 
 
 def rates_by_round(trials: dict[str, Trial], rounds: int) -> dict[str, np.ndarray]:
-    """For trials too long to fit in a quiet spell, where the best would only be the luckiest.
+    """Every rate, so that trials can be compared by the median of their ratios within a round.
 
-    Compare them by the median of their ratios within a round.
+    Of trials too long to fit in a quiet spell, the best would only be the luckiest.
     """
     rates = np.array([[trial() for trial in trials.values()] for _ in range(rounds)])
     return dict(zip(trials, rates.T, strict=True))

@@ -44,7 +44,7 @@ struct Graph {
     int degree = 0;
     size_t table = 0;  // Offset in the workspace.
     size_t entries = 0;
-    bool is_cube = false;  // Three users, each with M distinct points: the usual case.
+    int side = 0;  // If it has three users with equally many distinct points, that number.
   };
 
   int users, bits, size;

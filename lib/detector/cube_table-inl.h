@@ -39,12 +39,12 @@ constexpr double TopMetric(double headroom) {
   return R::kLinear ? (headroom - R::Weigher::kOffset) * R::Weigher::kUnit : 0;
 }
 
-// `sample` and the 3 N `faded` points are in units of the noise. Returns the table's peak: the
-// largest sum of a row, or one if that is more. With kSums it also sums the table along each pair
-// of axes, which gives the first iteration's messages without a multiplication.
+// `sample` and the `faded` points, whose users are `stride` apart, are in units of the noise.
+// Returns the table's peak: the largest sum of a row, or one if that is more. With kSums it also
+// sums the table along each pair of axes, which gives the first iteration's messages by adding.
 template <class R, size_t N, bool kSums, class V = typename R::V>
-HWY_INLINE V BuildCube(const Point<float>* HWY_RESTRICT sample, const Point<float>* faded, V top,
-                       V* HWY_RESTRICT table, V (&sums)[3][N]) {
+HWY_INLINE V BuildCube(const Point<float>* HWY_RESTRICT sample, const Point<float>* faded,
+                       size_t stride, V top, V* HWY_RESTRICT table, V (&sums)[3][N]) {
   constexpr size_t kSlab = N < 4 ? N * N * N : 64, kDepth = 4;
   V peak = R::One(), down[N];
   V* across = sums[1];
@@ -84,11 +84,11 @@ HWY_INLINE V BuildCube(const Point<float>* HWY_RESTRICT sample, const Point<floa
       }
       if (step % N == 0) {
         faded = Reloaded(faded);
-        row_i = outer_i - faded[N + step / N % N].i;
-        row_q = outer_q - faded[N + step / N % N].q;
+        row_i = outer_i - faded[stride + step / N % N].i;
+        row_q = outer_q - faded[stride + step / N % N].q;
       }
-      const V error_i = row_i - faded[2 * N + step % N].i;
-      error_q = InOrder(row_q - faded[2 * N + step % N].q);
+      const V error_i = row_i - faded[2 * stride + step % N].i;
+      error_q = InOrder(row_q - faded[2 * stride + step % N].q);
       metric = InOrder(hn::NegMulAdd(error_i, error_i, top));
     }
   }

@@ -61,7 +61,7 @@ class ExactDetection {
   HWY_INLINE V Build(size_t k, V* table) {
     if constexpr (M > 0) {
       V unused[3][M];
-      if (graph_.resources[k].is_cube)
+      if (graph_.resources[k].side == M)
         return builder_.template BuildCube<M, false>(k, table, unused);
     }
     return builder_.Build(k, table);

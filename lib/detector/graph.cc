@@ -64,7 +64,9 @@ Graph::Graph(int resource_count, int user_count, int bit_count, std::vector<Edge
     largest_row_count = std::max(largest_row_count, resource.entries);
     resource.entries *= points;
     Require(resource.entries <= INT32_MAX, "a resource's table is too large");
-    resource.is_cube = resource.degree == 3 && resource.entries == size_t{1} << 3 * bits;
+    const bool is_cube = resource.degree == 3 && edges[e - 1].points.size() == edge.points.size() &&
+                         edges[e - 2].points.size() == edge.points.size();
+    resource.side = is_cube ? points : 0;
     edges_of_user[edge.user].push_back(e);
   }
   for (const auto& own : edges_of_user) Require(!own.empty(), "a user has no resource");

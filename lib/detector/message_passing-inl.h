@@ -46,6 +46,10 @@ class MessagePassing {
       const bool relays = own.size() == 2 && !has_prior_;
       relay_.push_back(relays ? own[0] + own[1] - static_cast<int>(e) : -1);
       sizes_.push_back(graph.edges[e].points.size());
+      for (size_t i = 0; kTunedCubes<R> && i < Size() * kMostShared; ++i) {
+        shares_.push_back(graph.edges[e].point_of[i / kMostShared] ==
+                          static_cast<int>(i % kMostShared));
+      }
     }
   }
 
@@ -96,6 +100,7 @@ class MessagePassing {
 
   // Early stopping waits for odds of 2^14 on every user's best codeword.
   static constexpr double kSettledBits = 14;
+  static constexpr size_t kMostShared = 4;  // The points of the largest small cube.
 
   HWY_INLINE size_t Size() const { return M ? M : graph_.size; }
   // A message is M weights and then their doubt.
@@ -127,7 +132,7 @@ class MessagePassing {
     message[Size()] = R::Plus(R::Rescale(doubt, scale), R::One());
   }
 
-  HWY_INLINE bool IsCube(size_t k) const { return graph_.resources[k].is_cube; }
+  HWY_INLINE bool IsCube(size_t k) const { return graph_.resources[k].side == M; }
 
   template <bool kUniform>
   HWY_NOINLINE void StartCube(size_t k, const V* current, V* next) {
@@ -146,6 +151,10 @@ class MessagePassing {
     if constexpr (M > 0) {
       if (IsCube(k)) return UpdateCube(k, current, next);
     }
+    if constexpr (kTunedCubes<R>) {
+      if (graph_.resources[k].side == 3) return UpdateSmallCube<3>(k, current, next);
+      if (M != 4 && graph_.resources[k].side == 4) return UpdateSmallCube<4>(k, current, next);
+    }
     if (graph_.resources[k].degree > 0) UpdateAny(k, current, next);
   }
 
@@ -162,6 +171,32 @@ class MessagePassing {
     Send(out[0], R::Times(hn::Max(in[1][M], in[2][M]), peak), messages);
     Send(out[1], R::Times(hn::Max(in[0][M], in[2][M]), peak), messages + Stride());
     Send(out[2], R::Times(hn::Max(in[0][M], in[1][M]), peak), messages + 2 * Stride());
+  }
+
+  // Low projection: three users whose codewords share N points.
+  template <size_t N>
+  HWY_NOINLINE void UpdateSmallCube(size_t k, const V* current, V* next) {
+    const int first = graph_.resources[k].first_edge;
+    V registers[M + 1], pooled[3][N], doubts[3], out[3][N];
+    V* spare = M ? registers : scratch_.get();
+    for (int i = 0; i < 3; ++i) {
+      const V* message = FromUser(first + i, current, spare);
+      const T* shares = &shares_[(first + i) * Size() * kMostShared];
+      for (size_t p = 0; p < N; ++p) pooled[i][p] = R::Zero();
+      for (size_t m = 0; m < Size(); ++m, shares += kMostShared) {
+        for (size_t p = 0; p < N; ++p)
+          pooled[i][p] = R::TimesPlus(message[m], Splat<T>(shares[p]), pooled[i][p]);
+      }
+      doubts[i] = message[Size()];
+    }
+    const V* in[] = {pooled[0], pooled[1], pooled[2]};
+    CubeMarginals<R>(&tables_[graph_.resources[k].table], in, out);
+    for (int i = 0; i < 3; ++i) {
+      const int* point_of = graph_.edges[first + i].point_of.data();
+      for (size_t m = 0; m < Size(); ++m) spare[m] = out[i][point_of[m]];
+      const V doubt = R::Times(hn::Max(doubts[(i + 1) % 3], doubts[(i + 2) % 3]), peaks_[k]);
+      Send(spare, doubt, next + (first + i) * Stride());
+    }
   }
 
   HWY_NOINLINE void UpdateAny(size_t k, const V* current, V* next) {
@@ -238,6 +273,7 @@ class MessagePassing {
   Buffer<V*> out_;
   std::vector<int> relay_;  // For a user on two resources with no prior, its other edge; else -1.
   std::vector<size_t> sizes_;
+  std::vector<T> shares_;  // By edge, codeword and point: one if the codeword has that point.
 };
 
 }  // namespace scma::HWY_NAMESPACE

@@ -120,6 +120,9 @@ struct Logarithmic {
 template <class R>
 constexpr bool kTuned = sizeof(typename R::T) == 4;
 
+template <class R>
+constexpr bool kTunedCubes = kTuned<R> && R::kLinear;
+
 template <class R, size_t N>
 HWY_INLINE typename R::V TreeSum(const typename R::V* terms) {
   if constexpr (N == 1) {

@@ -79,6 +79,11 @@ class TableBuilder {
   HWY_NOINLINE V Build(size_t k, V* table) {
     const Graph::Resource& resource = graph_.resources[k];
     if (resource.degree == 0) return R::One();
+    if constexpr (kTunedCubes<R>) {
+      V three[3][3], four[3][4];
+      if (resource.side == 3) return BuildCube<3, false>(k, table, three, graph_.size);
+      if (resource.side == 4) return BuildCube<4, false>(k, table, four, graph_.size);
+    }
     Point* residual = residual_.get();
     residual[0] = samples_[k];
     size_t rows = 1;
@@ -109,9 +114,10 @@ class TableBuilder {
   }
 
   template <size_t N, bool kSums>
-  HWY_INLINE V BuildCube(size_t k, V* table, V (&sums)[3][N]) {
+  HWY_INLINE V BuildCube(size_t k, V* table, V (&sums)[3][N], size_t stride = N) {
     const Point* faded = Faded(graph_.resources[k].first_edge);
-    return HWY_NAMESPACE::BuildCube<R, N, kSums>(&samples_[k], faded, Splat<T>(top_), table, sums);
+    return HWY_NAMESPACE::BuildCube<R, N, kSums>(&samples_[k], faded, stride, Splat<T>(top_), table,
+                                                 sums);
   }
 
  private:

@@ -141,7 +141,7 @@ def test_random_systems_with_repeated_points_match(seed, algorithm, channel):
 @pytest.mark.parametrize("algorithm", ["mpa", "max-log"])
 @pytest.mark.parametrize(
     ("size", "points"),
-    [(2, 2), (4, 2), (4, 3), (4, 4), (8, 3), (8, 4), (8, 6), (8, 7), (8, 8), (16, 4)],
+    [(2, 2), (4, 2), (4, 3), (4, 4), (8, 3), (8, 4), (8, 5), (8, 6), (8, 8), (16, 4)],
 )
 def test_any_4x6_system_matches_whatever_its_order_and_projections(
     instruction_set, rng, algorithm, size, points
@@ -158,6 +158,16 @@ def test_any_4x6_system_matches_whatever_its_order_and_projections(
         wanted = expected(codebook, algorithm, channel, observed, n0, None, iterations)
         assert_llrs(getattr(detector, channel)(*observed, n0), wanted)
         assert detector.repeated_blocks < blocks
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(("size", "points"), [(4, 3), (8, 3), (8, 4), (16, 4)])
+def test_low_projection_codebooks_take_priors(instruction_set, rng, algorithm, size, points):
+    codewords = random_codebook(rng, [[1, 1, 1, 0], [0, 1, 1, 1]], size).codewords
+    repeats = rng.permuted(np.indices(codewords.shape)[1] % points, axis=1)
+    codebook = scma.Codebook(np.take_along_axis(codewords, repeats, axis=1))
+    bits, observed = receive(rng, codebook, "ssd", 0.05, 18)
+    check(codebook, algorithm, "ssd", observed, 0.05, 3 * rng.standard_normal(bits.shape))
 
 
 @pytest.mark.parametrize("iterations", [1, 2, 12, 40])

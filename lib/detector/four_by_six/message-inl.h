@@ -45,7 +45,7 @@ class Message {
  private:
   // Where the adders can shift exponents, a message is scaled so that its first weight is a power
   // of two, and holds that exponent. This spares the multipliers one step of every sum. Axis 0 has
-  // too few sums to repay the division.
+  // too few sums to be worth the division.
   static constexpr bool kPivots = R::kShiftsExponents && kAxis > 0;
 
   V weights_[N], doubt_;

@@ -47,7 +47,8 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
     if (detects) {
       // Plain users' first messages are uniform, so the table's sums are their first iteration.
       V sums[kAxes][N];
-      peak = BuildCube<R, N, !Users::kPooled>(&signal.sample, signal.faded, top, table.get(), sums);
+      peak =
+          BuildCube<R, N, !Users::kPooled>(&signal.sample, signal.faded, N, top, table.get(), sums);
       for (size_t i = 0; Users::kPooled && i < kAxes * N; ++i) sums[i / N][i % N] = R::One();
       const V doubt = Users::kPooled ? R::Zero() : peak;
       users.Relay(false, inner, sums[2], doubt);
@@ -79,8 +80,8 @@ std::optional<Blocks> RunPassOfAnySize(const Layout& layout, const Job& job) {
   if (points <= 3) return RunPass<R, 3, PooledUsers>(layout, job);
   if (job.graph.size == 4) return RunPass<R, 4, PlainUsers>(layout, job);
   if (points == 4) return RunPass<R, 4, PooledUsers>(layout, job);
-  // With five or six points, the general code's smaller tables are faster.
-  if (job.graph.size == 8 && points > 6) return RunPass<R, 8, PlainUsers>(layout, job);
+  // With five points, the general code's smaller tables are faster.
+  if (job.graph.size == 8 && points > 5) return RunPass<R, 8, PlainUsers>(layout, job);
   return {};
 }
 

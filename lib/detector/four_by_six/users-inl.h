@@ -70,8 +70,7 @@ class PooledUsers {
       : per_axis_((bits + 1) / 2), by_bit_(kAxes * per_axis_ * 2) {
     for (size_t axis = 0; axis < kAxes; ++axis) {
       for (size_t pair = 0; pair < N * N; ++pair) {
-        // Of the codewords that have this pair, and this value of the lane's bit number 2 i or 2 i
-        // + 1.
+        // Counts the codewords with this pair of points, and this value in the lane's i-th bit.
         const auto weight = [&](size_t i, size_t value, bool any) HWY_ATTR {
           return ByResource([&](size_t k) {
             const auto &own = layout[k][axis]->point_of,

@@ -58,11 +58,8 @@ class QuadratureDeinterleaver:
         new, later = count - old, y[len(y) - count :]
         joined[:old], joined[:old].real = later[:old], self._in_phase[:old]
         _join(y[:new], later[old:], joined[old:])
-        gain_i[:old], gain_i[old:], gain_q[:] = (
-            self._gains[:old],
-            gain[:new],
-            gain[len(y) - count :],
-        )
+        gain_i[:old], gain_i[old:] = self._gains[:old], gain[:new]
+        gain_q[:] = gain[len(y) - count :]
         self._in_phase = np.concatenate([self._in_phase[old:], y[new:].real])
         self._gains = np.concatenate([self._gains[old:], gain[new:]])
         return joined, gain_i, gain_q

@@ -9,8 +9,10 @@ namespace scma::HWY_NAMESPACE {
 
 template <class R>
 Blocks PassMessagesOfAnySize(const Job& job) {
-  if (job.graph.size == 4) return PassMessages<R, 4>(job, nullptr, job.in.blocks);
-  if constexpr (R::kLinear) {
+  if constexpr (kUnrollsCubes) {
+    if (job.graph.size == 4) return PassMessages<R, 4>(job, nullptr, job.in.blocks);
+  }
+  if constexpr (kTunedCubes<R>) {
     if (job.graph.size == 8) return PassMessages<R, 8>(job, nullptr, job.in.blocks);
   }
   return PassMessages<R>(job, nullptr, job.in.blocks);
@@ -23,7 +25,8 @@ Blocks RunFloatPass(const Job& job) {
     case Algorithm::kMaxLog:
       return PassMessagesOfAnySize<Logarithmic<float, false>>(job);
     default:
-      if (job.graph.size == 4) return ContractGraph<Linear<float>, 4>(job, nullptr, job.in.blocks);
+      if (job.graph.size == 4)
+        return ContractGraph < Linear<float>, kUnrollsCubes ? 4 : 0 > (job, nullptr, job.in.blocks);
       return ContractGraph<Linear<float>>(job, nullptr, job.in.blocks);
   }
 }

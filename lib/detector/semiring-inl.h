@@ -120,8 +120,11 @@ struct Logarithmic {
 template <class R>
 constexpr bool kTuned = sizeof(typename R::T) == 4;
 
+// Over Highway's emulated vectors, unrolled cubes take minutes to compile.
+constexpr bool kUnrollsCubes = HWY_TARGET != HWY_EMU128;
+
 template <class R>
-constexpr bool kTunedCubes = kTuned<R> && R::kLinear;
+constexpr bool kTunedCubes = kUnrollsCubes && kTuned<R> && R::kLinear;
 
 template <class R, size_t N>
 HWY_INLINE typename R::V TreeSum(const typename R::V* terms) {

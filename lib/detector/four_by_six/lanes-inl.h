@@ -11,7 +11,7 @@
 #include "detector/cube_table-inl.h"
 #include "detector/four_by_six/layout.h"
 
-#if HWY_TARGET != HWY_SCALAR
+#if SCMA_HAS_VECTORS
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 

@@ -8,6 +8,9 @@
 
 #include "scma/detector.h"
 
+// A block needs four lanes. Highway's scalar target has one, and its emulated one is slow to build.
+#define SCMA_HAS_VECTORS (HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128)
+
 namespace scma::four_by_six {
 
 constexpr size_t kResources = 4, kUsers = 6, kAxes = 3;

@@ -9,8 +9,7 @@
 #include "detector/four_by_six/users-inl.h"
 #include "detector/passes.h"
 
-// A block needs four lanes, and the scalar target has one.
-#if HWY_TARGET != HWY_SCALAR
+#if SCMA_HAS_VECTORS
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 
@@ -93,7 +92,7 @@ HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
 
 std::optional<Blocks> RunFourBySixPass([[maybe_unused]] const Job& job) {
-#if HWY_TARGET != HWY_SCALAR
+#if SCMA_HAS_VECTORS
   if (const auto layout = four_by_six::LayOut(job.graph)) {
     return job.settings.algorithm == Algorithm::kMaxLog
                ? quad::RunPassOfAnySize<Logarithmic<float, false>>(*layout, job)

@@ -8,7 +8,7 @@
 
 #include "detector/four_by_six/rows-inl.h"
 
-#if HWY_TARGET != HWY_SCALAR
+#if SCMA_HAS_VECTORS
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE::quad {
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import scma
 from scma.link import Channel, RandomStream
@@ -41,20 +42,18 @@ def detection(codebook: Any, algorithm: str = "mpa", ebn0_db: float = 16, **opti
     return timed(lambda: detector.ssd(y, gain_i, gain_q, n0), blocks)
 
 
+def _remapped(on_first: ArrayLike, on_second: ArrayLike) -> np.ndarray:
+    """P-CB1 with these of its points on a user's first resource, and those on its second."""
+    base = scma.Codebook.load("p-cb1")
+    first = (base.graph.cumsum(axis=0) == 1)[:, None]
+    return np.where(first, base.codewords[:, on_first], base.codewords[:, on_second])
+
+
 def _sixteen(projections: int) -> np.ndarray:
     """M = 16 from the points of P-CB1, with 4 distinct ones on each resource or with 16."""
-    base = scma.Codebook.load("p-cb1")
-    high, low = base.codewords[:, np.arange(16) // 4], base.codewords[:, np.arange(16) % 4]
-    first = (base.graph.cumsum(axis=0) == 1)[:, None]
+    high, low = np.divmod(np.arange(16), 4)
     spread = 0.5 * (projections == 16)
-    return np.where(first, high + spread * low, low + spread * high)
-
-
-def _three_projections() -> np.ndarray:
-    """P-CB1 with two codewords merged on each resource, and not the same two on both."""
-    base = scma.Codebook.load("p-cb1")
-    first = (base.graph.cumsum(axis=0) == 1)[:, None]
-    return np.where(first, base.codewords[:, [0, 1, 1, 3]], base.codewords[:, [0, 1, 2, 0]])
+    return _remapped(high, low) + spread * _remapped(low, high)
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
@@ -70,7 +69,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     }
     for case in list(cases)[1:]:  # They take long, and nobody picks them for speed.
         del trials[f"{case}, portable"]
-    trials["mpa, M=4, 3 projections"] = detection(_three_projections())
+    trials["mpa, M=4, 3 projections"] = detection(_remapped([0, 1, 1, 3], [0, 1, 2, 0]))
     trials["mpa, M=16"] = detection(_sixteen(16), ebn0_db=24)
     trials["mpa, M=16, 4 projections"] = detection(_sixteen(4), ebn0_db=24)
     peak = timed(

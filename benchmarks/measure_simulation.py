@@ -7,7 +7,7 @@ import numpy as np
 
 from measure_detector import detection
 from scma import Codebook, experiment
-from timing import Tables, Trial, on_one_core, peak_megabytes, rates_by_round, timed
+from timing import Tables, Trial, best_rates, on_one_core, peak_megabytes, rates_by_round, timed
 
 _ROUNDS = 15
 
@@ -70,7 +70,7 @@ def _scheduling() -> Tables:
         empty = timed(
             lambda: client.gather([client.submit(abs, n, pure=False) for n in range(tasks)]), tasks
         )
-        task_rate = max(empty() for _ in range(3))
+        task_rate = best_rates({"tasks": empty}, 0, rounds=3)["tasks"]
     yield (
         ["Dask, two workers on loopback", ""],
         [

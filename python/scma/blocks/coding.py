@@ -26,8 +26,6 @@ _Transform = Callable[..., tuple[np.ndarray, np.ndarray | None]]
 class _Frames(StreamBlock):
     """Cuts the stream into frames. A last partial one is filled with `padding`, and reported."""
 
-    items_per_call = 1 << 16
-
     def __init__(
         self,
         name: str,

@@ -2,6 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 add_library(scma_kernels STATIC ${sources})
 target_include_directories(scma_kernels PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_link_libraries(scma_kernels PRIVATE hwy::hwy)
+add_subdirectory(radio)
 
 # Compile for AVX-512, AVX2, NEON and plain C++. Highway's other targets would lengthen the build
 # for little gain, and its scalable ones (SVE, RVV) cannot keep vectors in arrays.

@@ -20,3 +20,5 @@
 - Radio:
   - scma_burst_transmitter
   - scma_burst_receiver
+  - scma_radio_source
+  - scma_radio_sink

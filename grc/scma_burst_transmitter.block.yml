@@ -47,6 +47,16 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'part' if not continuous else 'all' }
+- id: fading_taps
+  label: Fading Taps
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if fading_taps else 'part' }
+- id: seed
+  label: Fading Seed
+  dtype: int
+  default: '0'
+  hide: part
 
 inputs:
 - domain: message
@@ -123,6 +133,8 @@ asserts:
 - ${ codebook != 'file' or codebook_file != '' }
 - ${ 1 <= resources <= 256 }
 - ${ 1 <= users <= 16 }
+- ${ 0 <= fading_taps <= 24 }
+- ${ seed >= 0 }
 
 templates:
   imports: from gnuradio import scma
@@ -131,6 +143,7 @@ templates:
         ${ codebook_file if codebook == "'file'" else codebook },
         code='${code}', ssd=${ssd},
         continuous=${continuous}, length_tag='' if ${continuous} else ${length_tag},
+        fading_taps=${fading_taps}, seed=${seed},
         shape=(${resources}, ${users}),
     )
 
@@ -147,5 +160,8 @@ documentation: |-
 
   Zeros Between Bursts: keeps a radio or a Throttle fed. Without it, Length Tag can name a
   tag that gives each burst's length, for radios that send bursts.
+
+  Fading Taps: 0 for none. Otherwise each burst passes through that many new Rayleigh paths, a
+  sample apart, so that a cable shows what SSD gains. Try 16. The seed fixes the fades.
 
 file_format: 1

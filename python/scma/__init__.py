@@ -41,6 +41,8 @@ _BLOCK_NAMES = {
     "bicm_receiver": "blocks.coding",
     "burst_transmitter": "blocks.burst",
     "burst_receiver": "blocks.burst",
+    "radio_source": "blocks.device",
+    "radio_sink": "blocks.device",
     "transmitter": "blocks.hierarchical",
     "receiver": "blocks.hierarchical",
 }

@@ -16,7 +16,7 @@ from scma.blocks.failure import fail
 from scma.blocks.settings import sized_codebook
 from scma.blocks.stream import Port, StreamBlock
 from scma.codebook import CodebookLike
-from scma.radio import Burst, Packet, Receiver, Transmitter
+from scma.radio import Burst, FadingEmulator, Packet, Receiver, Transmitter
 from scma.radio.packets import PacketCounts
 from scma.radio.transmitter import DEFAULT_CODE, DEFAULT_CODEBOOK
 
@@ -32,6 +32,7 @@ class burst_transmitter(StreamBlock):
     A burst takes the next PDU of every user that has one. With `continuous`, zeros fill the time
     between bursts; without, nothing is sent then. `length_tag` names a tag for each burst's first
     sample, with its length. A user's PDUs beyond 10,000 waiting are dropped, and counted.
+    With `fading_taps`, each burst passes through a `FadingEmulator` with that `seed`.
     """
 
     def __init__(
@@ -42,10 +43,13 @@ class burst_transmitter(StreamBlock):
         *,
         continuous: bool = False,
         length_tag: str = "",
+        fading_taps: int = 0,
+        seed: int = 0,
         shape: tuple[int, int] | None = None,
     ) -> None:
         codebook = sized_codebook(codebook, shape)
-        self._transmitter = Transmitter(codebook, code, ssd, stream=secrets.randbits(32))
+        fading = FadingEmulator(fading_taps, seed) if fading_taps else None
+        self._transmitter = Transmitter(codebook, code, ssd, secrets.randbits(32), fading)
         if continuous and length_tag:
             raise ValueError("a continuous stream has no bursts to tag; choose one or the other")
         self._continuous, self._length_tag = continuous, length_tag

@@ -1,86 +1,118 @@
-"""Radios, through gr-soapy."""
+"""Radios as blocks. Unlike gr-soapy's, they refuse bad settings, drain, and notice a dead radio."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from gnuradio import gr, soapy
 
-from scma import checks
-from scma.blocks.failure import run
+from scma.blocks.failure import fail
 from scma.blocks.stream import Port, StreamBlock
+from scma.radio.device import Radio, RadioError, tuning
+from scma.radio.device.soapy import RX, TX
+from scma.radio.device.streams import Listener, Sender
+
+__all__ = ["Radio", "radio_sink", "radio_source"]
+
+_log = logging.getLogger("scma")
 
 
-@dataclass(frozen=True)
-class Radio:
-    """`device` is SoapySDR's description, such as `driver=hackrf`. The gain is optional."""
+class _RadioBlock(StreamBlock):
+    """The radio is opened and tuned at once. Its stream runs while the flowgraph does."""
 
-    device: str
-    frequency: float
-    sample_rate: float
-    gain: float | None = None
-    antenna: str | None = None
+    def __init__(self, name: str, radio: Radio, direction: int) -> None:
+        self.radio, self._connection = radio, radio.open(direction)
+        self._gaps = self._earlier_gaps = 0
+        ports = [Port(np.complex64)]
+        super().__init__(name, *((ports, []) if direction == TX else ([], ports)))
 
-    def __post_init__(self) -> None:
-        if not self.device.strip():
-            raise ValueError(
-                "name the device, as in driver=hackrf; `SoapySDRUtil --find` lists them"
-            )
-        checks.positive("the frequency", self.frequency)
-        checks.positive("the sample rate", self.sample_rate)
-        if self.gain is not None:
-            checks.real("the gain", self.gain)
+    def set_frequency(self, frequency: float) -> None:
+        radio = replace(self.radio, frequency=frequency)
+        self._connection.ask(tuning.set_frequency, float(frequency))
+        self.radio = radio
 
-    def transmit(self, pieces: Iterator[np.ndarray]) -> None:
-        flowgraph = gr.top_block("scma tx")
-        flowgraph.connect(_Feeder(pieces), self._open(soapy.sink))
-        run(flowgraph)
+    def set_gain(self, gain: float | None) -> None:
+        radio = replace(self.radio, gain=gain)
+        if gain is not None:
+            self._connection.ask(tuning.set_gain, float(gain))
+        self.radio = radio
 
-    def receive(self, take: Callable[[np.ndarray], None], stop: threading.Event) -> None:
-        """Hand over pieces until `stop` is set."""
-        flowgraph = gr.top_block("scma rx")
-        flowgraph.connect(self._open(soapy.source), _Taker(take))
-        run(flowgraph, stop)
+    def stop(self) -> bool:
+        self._connection.end()
+        self._earlier_gaps = self._gaps
+        return super().stop()
 
-    def _open(self, kind: Any) -> Any:
-        device = self.device if "=" in self.device else f"driver={self.device}"
-        try:
-            block = kind(device, "fc32", 1, "", "", [""], [""])
-            block.set_sample_rate(0, self.sample_rate)
-            block.set_frequency(0, self.frequency)
-            if self.antenna is not None:
-                block.set_antenna(0, self.antenna)
-            if self.gain is not None:
-                block.set_gain(0, self.gain)
-        except (RuntimeError, ValueError, IndexError) as error:
-            raise RuntimeError(
-                f"cannot use the radio {device!r}: {error} (`SoapySDRUtil --find` lists radios; "
-                "their drivers are in soapysdr-module-all)"
-            ) from error
-        return block
+    def _count_gaps(self, in_this_stream: int, kind: str) -> None:
+        gaps = self._earlier_gaps + in_this_stream
+        if gaps.bit_length() > self._gaps.bit_length():
+            _log.warning("%s: %d %s so far; lower the rate", self._connection.name, gaps, kind)
+        self._gaps = gaps
 
 
-class _Feeder(StreamBlock):
-    def __init__(self, pieces: Iterator[np.ndarray]) -> None:
-        super().__init__("scma_tx", [], [Port(np.complex64)])
-        self._pieces = pieces
+class radio_source(_RadioBlock):
+    """Samples from a SoapySDR radio. The parameters are those of `scma.radio.device.Radio`."""
 
-    def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        piece = next(self._pieces, None)
-        self.finished = piece is None
-        return () if piece is None else [piece]
+    def __init__(
+        self,
+        device: str,
+        frequency: float,
+        sample_rate: float,
+        gain: float | None = None,
+        antenna: str | None = None,
+    ) -> None:
+        self._listener: Listener | None = None
+        radio = Radio(device, frequency, sample_rate, gain, antenna or None)
+        super().__init__("scma_radio_source", radio, RX)
 
-
-class _Taker(StreamBlock):
-    buffer_items = 1 << 20
-    items_per_call = 1 << 19
-
-    def __init__(self, take: Callable[[np.ndarray], None]) -> None:
-        super().__init__("scma_rx", [Port(np.complex64)], [])
-        self._take = take
+    @property
+    def overruns(self) -> int:
+        """How often samples were lost because the flowgraph was too slow."""
+        return self._gaps
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        self._take(inputs[0][:, 0])
+        self._listener = self._listener or Listener(self._connection, self.radio.sample_rate)
+        self._count_gaps(self._listener.overruns, "overruns")
+        return [self._listener.read()]
+
+    def stop(self) -> bool:
+        self._listener = None
+        return super().stop()
+
+
+class radio_sink(_RadioBlock):
+    """Samples to a SoapySDR radio. The parameters are those of `scma.radio.device.Radio`.
+
+    Zeros fill any pause in the input. The flowgraph ends only when all is on the air.
+    """
+
+    def __init__(
+        self,
+        device: str,
+        frequency: float,
+        sample_rate: float,
+        gain: float | None = None,
+        antenna: str | None = None,
+    ) -> None:
+        self._sender: Sender | None = None
+        radio = Radio(device, frequency, sample_rate, gain, antenna or None)
+        super().__init__("scma_radio_sink", radio, TX)
+
+    @property
+    def underruns(self) -> int:
+        """How often the radio ran out of samples, which may have broken a burst."""
+        return self._gaps
+
+    def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
+        self._sender = self._sender or Sender(self._connection, self.radio.sample_rate)
+        self._sender.write(np.nan_to_num(inputs[0][:, 0], posinf=0, neginf=0))
+        self._count_gaps(self._sender.underruns, "underruns")
         return ()
+
+    def stop(self) -> bool:
+        sender, self._sender = self._sender, None
+        try:
+            if sender and not self.error:
+                sender.drain()
+        except RadioError as error:
+            fail(self, error)
+        return super().stop()

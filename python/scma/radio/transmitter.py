@@ -7,6 +7,7 @@ import numpy as np
 from scma import checks
 from scma.codebook import CodebookLike, as_codebook
 from scma.radio import ofdm
+from scma.radio.emulator import FadingEmulator
 from scma.radio.header import Header, fingerprint, write_header
 from scma.radio.packets import CODES, OVERHEAD, Packet, capacity
 from scma.radio.payload import payload_for
@@ -19,7 +20,8 @@ class Transmitter:
     """Makes bursts that carry one packet for each user, and numbers the packets.
 
     `code` is an LDPC rate from `CODES`, or `uncoded`. Without `ssd` there is no quadrature delay.
-    `stream` is any 32-bit number that tells this transmission from others.
+    `stream` is any 32-bit number that tells this transmission from others. With `fading`, each
+    burst passes through that emulator.
     """
 
     def __init__(
@@ -28,6 +30,7 @@ class Transmitter:
         code: str = DEFAULT_CODE,
         ssd: bool = True,
         stream: int = 0,
+        fading: FadingEmulator | None = None,
     ) -> None:
         self.codebook = as_codebook(codebook)
         self.code = checks.choice("code", code, CODES)
@@ -35,6 +38,7 @@ class Transmitter:
         self._ssd, self._fingerprint = bool(ssd), fingerprint(self.codebook)
         self._stream = checks.integer("stream", stream, 0, 2**32 - 1)
         self._sequences = [0] * self.codebook.users
+        self._fading, self._bursts = fading, 0
 
     def burst(self, data: Sequence[bytes | None]) -> np.ndarray:
         """A burst just long enough for each user's bytes. None is nothing to send."""
@@ -55,7 +59,9 @@ class Transmitter:
         grid = ofdm.known_cells(payload.symbols).copy()
         write_header(header.pack(), grid)
         payload.write(packets, self._stream, grid)
-        return ofdm.modulate(grid)
+        samples, number = ofdm.modulate(grid), self._bursts
+        self._bursts += 1
+        return self._fading(samples, number) if self._fading else samples
 
     def check_length(self, length: int) -> None:
         if length > self.largest_packet:

@@ -56,10 +56,31 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def soapy_environment(tmp_path_factory):
-    """An environment in which SoapySDR has the loopback driver `scmaloop`, and no other."""
-    folder = tmp_path_factory.mktemp("soapy")
-    source = Path(__file__).parent / "radio/soapy_loopback.cc"
-    flags = ["-shared", "-fPIC", "-Wall", "-Wextra", "-Werror", "-Wno-overloaded-virtual"]
-    subprocess.run(["c++", *flags, source, "-o", folder / "loop.so", "-lSoapySDR"], check=True)
+def soapy_environment(tmp_path_factory, request):
+    """An environment in which SoapySDR has the drivers of tests/radio/imitation, and no other."""
+    root = tmp_path_factory.getbasetemp()
+    folder = (root.parent if hasattr(request.config, "workerinput") else root) / "soapy"
+    folder.mkdir(exist_ok=True)
+    if not (folder / "imitation.so").exists():
+        source = Path(__file__).parent / "radio/imitation/driver.cc"
+        flags = [
+            "-O1",
+            "-shared",
+            "-fPIC",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-Wno-overloaded-virtual",
+        ]
+        subprocess.run(["c++", *flags, source, "-o", root / "built", "-lSoapySDR"], check=True)
+        (root / "built").replace(folder / "imitation.so")
     return os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(folder), "SOAPY_SDR_ROOT": str(folder)}
+
+
+@pytest.fixture
+def files(tmp_path, rng):
+    """One for each user to send."""
+    paths = [tmp_path / f"in {n}" for n in range(6)]
+    for path, size in zip(paths, (0, 1, 501, 502, 3000, 77), strict=True):
+        path.write_bytes(rng.bytes(size))
+    return paths

@@ -61,3 +61,8 @@ def cli(*words, status=0, **options):
 
 def cli_json(*words, **options):
     return json.loads(cli(*words, "--json", **options).stdout)
+
+
+def assert_received(folder, files):
+    got = {path.name: path.read_bytes() for path in folder.iterdir()}
+    assert got == {f"user{n}.bin": path.read_bytes() for n, path in enumerate(files, 1)}

@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 
 import pytest
 import yaml
@@ -93,35 +92,6 @@ def test_the_radio_loopback_delivers_every_users_packets(tmp_path):
     run_qt("radio_loopback", tmp_path, "", condition)
 
 
-def test_the_soapy_flowgraphs_reach_each_other(tmp_path, soapy_environment):
-    air = tmp_path / "air"
-    air.touch()
-    radio = {"device": f"driver=scmaloop,path={air}", "frequency": 915e6}
-    command = [
-        sys.executable,
-        compiled(ROOT / "examples/soapy_tx.grc", tmp_path),
-        "--device",
-        radio["device"],
-    ]
-    refused = subprocess.run(
-        command, env=soapy_environment, capture_output=True, text=True, timeout=60
-    )
-    assert "no defaults" in refused.stderr and air.stat().st_size == 0
-    with subprocess.Popen([*command, "--frequency", "915M"], env=soapy_environment) as sender:
-        deadline = time.monotonic() + 60
-        while air.stat().st_size < 20e6 and time.monotonic() < deadline and sender.poll() is None:
-            time.sleep(0.05)
-        sender.terminate()
-    run_qt("soapy_rx", tmp_path, "", "top.receiver.users[6].received > 1", radio, soapy_environment)
-
-
-@pytest.mark.parametrize("name", ["uhd_tx", "uhd_rx"])
-def test_the_uhd_flowgraphs_compile(tmp_path, name):
-    """They are not run: without a radio, UHD would search the network for one."""
-    source = compiled(ROOT / "examples" / f"{name}.grc", tmp_path).read_text()
-    assert {"uhd", "scma"} <= set(compile(source, name, "exec").co_names)
-
-
 @pytest.mark.parametrize(
     ("name", "published"),
     [("ber_arrays", [5.10e-2, 7.39e-3, 3.98e-4]), ("ber_flowgraph", [3.98e-4, 1.57e-3])],
@@ -160,7 +130,8 @@ def platform():
     return grc
 
 
-@pytest.mark.parametrize("name", sorted(BLOCKS))
+# The blocks that open a radio are made by the flowgraphs of tests/radio.
+@pytest.mark.parametrize("name", sorted(set(BLOCKS) - {"scma_radio_source", "scma_radio_sink"}))
 def test_each_option_makes_a_block_with_the_ports_that_grc_draws(platform, tmp_path, name):
     path = tmp_path / 'it\'s "a" $file.npy'
     scma.Codebook.load("p-cb2").save(path)

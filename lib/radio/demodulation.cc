@@ -102,7 +102,8 @@ void DemodulateSymbols(const Complex* samples, size_t symbols, double offset, Co
       for (size_t j = 0; j < kWidth; ++j) tile[j] = parts[i + j];
       transpose(tile);
       for (size_t lane = 0; lane < used; ++lane) {
-        hn::StoreU(tile[lane], D(), reinterpret_cast<float*>(grid + (first + lane) * kCarriers) + i);
+        hn::StoreU(tile[lane], D(),
+                   reinterpret_cast<float*>(grid + (first + lane) * kCarriers) + i);
       }
     }
   }

@@ -1,5 +1,7 @@
 #include "scma/sample_pump.h"
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
@@ -14,6 +16,7 @@ namespace {
 constexpr int kTimeout = -1, kOverflow = -4, kNotSupported = -5, kUnderflow = -7;
 constexpr int kEndBurst = 1 << 1;
 
+constexpr int kNiceness = -15;
 constexpr long kCallMicroseconds = 100'000;
 constexpr double kRetrySeconds = 1e-3;  // A failing driver may return at once.
 constexpr double kStatusSeconds = 5e-3;
@@ -34,6 +37,10 @@ class SamplePump::Loop {
   Loop(const Driver& driver, size_t capacity) : driver(driver), ring(capacity) {}
 
   void Run() {
+#ifdef __linux__  // Only there does this apply to one thread. Most users may not, which is no
+                  // fault.
+    setpriority(PRIO_PROCESS, 0, kNiceness);
+#endif
     Lock lock(mutex);
     driver.read ? Receive(lock) : Transmit(lock);
     ended = true;
@@ -133,7 +140,8 @@ class SamplePump::Loop {
     int flags = 0;
     long long time = 0;
     lock.unlock();
-    const int result = driver.read_status(driver.device, driver.stream, &channels, &flags, &time, 0);
+    const int result =
+        driver.read_status(driver.device, driver.stream, &channels, &flags, &time, 0);
     lock.lock();
     has_status_ = result != kNotSupported;
     if (result == kTimeout) {

@@ -48,7 +48,8 @@ struct SegmentSums {
       load(hop, now), load(hop + kLag, later);
       auto product = Lanes<D>::Of(0);
       for (size_t n = 0; n < 2 * kHop; n += 2) {
-        product = product + Lanes<D>{later[n], later[n + 1]} * Lanes<D>{now[n], hn::Neg(now[n + 1])};
+        product =
+            product + Lanes<D>{later[n], later[n + 1]} * Lanes<D>{now[n], hn::Neg(now[n + 1])};
       }
       hn::StoreU(product.re, D(), (*this)[kProductI] + hop);
       hn::StoreU(product.im, D(), (*this)[kProductQ] + hop);

@@ -41,11 +41,16 @@ radio::Pilots MakePilots(const Array<uint32_t>& carriers, const Array<uint32_t>&
           "wrong table size");
   Require(AllBelow(carriers.data(), kComb, kCarriers) && AllBelow(times.data(), all_rows, symbols),
           "a pilot is outside the grid");
-  return {symbols,           rows,
-          orders,            ToVector(carriers),
-          ToVector(times),   ToVector(weights),
-          ToVector(unwind),  ToVector(basis),
-          ToVector(project), ToVector(solve),
+  return {symbols,
+          rows,
+          orders,
+          ToVector(carriers),
+          ToVector(times),
+          ToVector(weights),
+          ToVector(unwind),
+          ToVector(basis),
+          ToVector(project),
+          ToVector(solve),
           ToVector(smoother)};
 }
 

@@ -97,10 +97,14 @@ def test_codebooks_are_listed_shown_and_converted(tmp_path):
     )
 
 
-def test_doctor_passes_here_and_names_the_cure_for_a_fault(tmp_path):
-    assert "PROBLEM" not in cli("doctor").stdout
+def test_doctor_passes_here_and_names_the_cure_for_a_fault(tmp_path, soapy_environment):
+    report = cli("doctor", env=soapy_environment).stdout
+    assert "PROBLEM" not in report and "imitated_airspy, imitated_bladerf" in report
+    assert "--device driver=imitated_hackrf  Imitated HackRF" in report
     (tmp_path / "h5py.py").write_text("raise ImportError('it is broken')")
-    environment = os.environ | {"PYTHONPATH": f"{tmp_path}:{os.environ.get('PYTHONPATH', '')}"}
+    environment = soapy_environment | {
+        "PYTHONPATH": f"{tmp_path}:{os.environ.get('PYTHONPATH', '')}"
+    }
     assert "cure: pip install h5py" in cli("doctor", env=environment, status=1).stdout
 
 

@@ -1,24 +1,14 @@
-import json
+import os
+import subprocess
 
 import numpy as np
 import pytest
 import sigmf
+from scipy import stats
+from scipy.io import wavfile
 
 from scma.radio.recording import Recording
-from support import cli, cli_json
-
-
-@pytest.fixture
-def files(tmp_path, rng):
-    paths = [tmp_path / f"in {n}" for n in range(6)]
-    for path, size in zip(paths, (0, 1, 501, 502, 3000, 77), strict=True):
-        path.write_bytes(rng.bytes(size))
-    return paths
-
-
-def assert_received(folder, files):
-    got = {path.name: path.read_bytes() for path in folder.iterdir()}
-    assert got == {f"user{n}.bin": path.read_bytes() for n, path in enumerate(files, 1)}
+from support import assert_received, cli, cli_json, gaussian
 
 
 @pytest.mark.parametrize("datatype", ["cf32", "ci16", "ci8", "cu8"])
@@ -77,48 +67,11 @@ def test_two_transmissions_are_never_mixed(tmp_path, files):
     assert_received(tmp_path / "out", files)
 
 
-def test_files_cross_gr_soapys_sink_and_source(tmp_path, files, soapy_environment):
-    radio = (
-        "--device",
-        f"driver=scmaloop,path={tmp_path}/air",
-        "--frequency",
-        "433.9M",
-        "--rate",
-        "2M",
-    )
-    cli("tx", *files, *radio, "--gain", 7, env=soapy_environment)
-    assert (tmp_path / "air.log").read_text().split() == [
-        "rate",
-        "2e+06",
-        "frequency",
-        "4.339e+08",
-        "gain",
-        "7",
-    ]
-    cli("rx", *radio, "--out", tmp_path / "out", "--duration", 60, env=soapy_environment)
-    assert_received(tmp_path / "out", files)
-    (tmp_path / "air").write_bytes(b"")
-    silent = cli(
-        "rx", *radio, "--out", tmp_path / "none", "--duration", 0.3, env=soapy_environment, status=1
-    )
-    assert "nothing was decoded" in silent.stderr
-    absent = cli(
-        "rx",
-        "--device",
-        "driver=absent",
-        *radio[2:],
-        "--out",
-        tmp_path,
-        env=soapy_environment,
-        status=1,
-    )
-    assert "cannot use the radio" in absent.stderr
-
-
 def test_transmitting_needs_a_device_and_a_frequency(files):
     assert "--to --device" in cli("tx", files[0], status=2).stderr
     assert (
-        "needs --frequency" in cli("tx", files[0], "--device", "driver=scmaloop", status=1).stderr
+        "needs --frequency"
+        in cli("tx", files[0], "--device", "driver=imitated_lime", status=1).stderr
     )
     assert (
         "too many for 6"
@@ -126,17 +79,56 @@ def test_transmitting_needs_a_device_and_a_frequency(files):
     )
 
 
-@pytest.mark.parametrize(
-    ("description", "message"),
-    [
-        ({"core:datatype": "rf32_le"}, "core:datatype"),
-        ({"core:datatype": "ci8", "core:dataset": "../elsewhere"}, "non-conforming"),
-        ({"core:datatype": "ci8", "core:num_channels": 2}, "several channels"),
-        ({"core:datatype": "ci8"}, "sigmf-data: no such file"),
-        ([], "not SigMF"),
-    ],
-)
-def test_unusable_metadata_is_named(tmp_path, description, message):
-    (tmp_path / "x.sigmf-meta").write_text(json.dumps({"global": description}))
-    with pytest.raises((ValueError, OSError), match=message):
-        Recording(tmp_path / "x.sigmf-meta")
+def test_files_of_an_earlier_run_are_set_aside(tmp_path, files):
+    out, air = tmp_path / "out", tmp_path / "air.cfile"
+    out.mkdir()
+    earlier = {"user1.bin": b"a", "user2.bin.incomplete": b"b", "user6.bin": b"c"}
+    for name, content in earlier.items():
+        (out / name).write_bytes(content)
+    cli("tx", *files[1:3], "--to", air)
+    assert "previous-1" in cli("rx", "--from", air, "--out", out).stderr
+    moved = (out / "previous-1").rename(tmp_path / "moved")
+    assert {path.name: path.read_bytes() for path in moved.iterdir()} == earlier
+    assert_received(out, files[1:3])
+
+
+def test_an_endless_pipe_is_read_until_the_files_are_whole(tmp_path, files):
+    cli("tx", *files, "--to", tmp_path / "air.cu8")
+    recorder = ["cat", tmp_path / "air.cu8", "/dev/zero"]
+    with subprocess.Popen(recorder, stdout=subprocess.PIPE) as process:
+        cli("rx", "--from", "-", "--format", "cu8", "--out", tmp_path / "out", stdin=process.stdout)
+    assert_received(tmp_path / "out", files)
+
+
+def test_a_fifo_without_a_writer_is_left_after_the_duration(tmp_path):
+    os.mkfifo(fifo := tmp_path / "air.cs16")
+    result = cli("rx", "--from", fifo, "--duration", 0.2, "--out", tmp_path, status=1)
+    assert "nothing was decoded" in result.stderr and "read as ci16" in result.stderr
+
+
+def test_a_conflicting_rate_and_swapped_parts_are_named(tmp_path, files):
+    cli("tx", *files, "--to", tmp_path / "air.cf32")
+    parts = np.fromfile(tmp_path / "air.cf32", "f").reshape(-1, 2)
+    wavfile.write(tmp_path / "air.wav", 2_000_000, parts[:, ::-1].copy())
+    result = cli("rx", "--from", tmp_path / "air.wav", "--rate", "1M", "--out", tmp_path / "out")
+    assert "--rate 1000000 conflicts" in result.stderr and "2000000" in result.stderr
+    assert "I and Q were swapped" in result.stdout
+    assert_received(tmp_path / "out", files)
+
+
+def test_the_report_counts_each_users_losses_with_their_interval(tmp_path, files, rng):
+    air = tmp_path / "air.cf32"
+    cli("tx", files[4], "--to", air, "--packet-size", 50, "--fading", "--seed", 3)
+    bursts = np.fromfile(air, "F")[256:-256].reshape(60, -1)
+    kept = np.pad(np.delete(bursts, [10, 11, 40], axis=0).ravel(), 256)
+    (kept + 0.025 * gaussian(rng, len(kept))).astype("F").tofile(air)
+    report = cli_json("rx", "--from", air, "--out", tmp_path / "out", status=1)
+    (file,) = report["files"]
+    assert (file["lost"], file["packets"], file["packet_error_rate"]) == (3, 60, 0.05)
+    exact = stats.binomtest(3, 60).proportion_ci()
+    assert file["packet_error_interval"] == pytest.approx(list(exact))
+    # 20 dB on average. A burst's power varies by 1.1 dB, so the mean of 57 is good to 0.3 dB.
+    low, high = report["snr_interval_db"]
+    assert high - low == pytest.approx(0.6, abs=0.3) and report["snr_db"] == pytest.approx(
+        20, abs=1
+    )

@@ -38,6 +38,22 @@ scma.run(top)
 assert len(sink.data()) == 100
 print('a flowgraph ran, through `from gnuradio import scma`')
 """
+_DRIVERS = """
+from scma.radio.device import soapy
+found = soapy.drivers()
+text = ', '.join(f'{name} (broken: {fault})' if fault else name for name, fault in found.items())
+if all(found.values()):
+    exit(text or 'none installed')
+print(text)
+"""
+_RADIOS = """
+from scma.radio.device import soapy
+if not (found := soapy.radios()):
+    exit('none found')
+for radio in found:
+    keys = ','.join(f'{key}={radio[key]}' for key in ('driver', 'serial') if radio.get(key))
+    print(f'--device {keys}  {radio.get("label", "")}'.strip(), end='\\t')
+"""
 _GTK = "import gi; gi.require_version('Gtk', '3.0'); gi.require_foreign('cairo'); print('GTK 3')"
 
 
@@ -57,7 +73,8 @@ def _checks() -> list[_Check]:
         _Check("GNU Radio", "from gnuradio import gr; print(gr.version())", _gnuradio_cure()),
         _Check("blocks", _FLOWGRAPH, "mend the above, then reinstall gr-scma with this Python"),
         _Check("GRC", _GTK, f"{apt} gnuradio gir1.2-gtk-3.0 python3-gi-cairo", required=False),
-        _Check("radios", "from gnuradio import soapy; print('gr-soapy')", f"{apt} gnuradio", False),
+        _Check("radio drivers", _DRIVERS, f"{apt} soapysdr-module-all", required=False),
+        _Check("radios", _RADIOS, "plug one in; docs/radio.md says which work", required=False),
         _package("distributed", "distributed", required=False),
     ]
 
@@ -85,7 +102,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _line(status: str, name: str, detail: str) -> None:
-    print(f"{status:9}{name:15}{detail}", flush=True)
+    """Tabs in the detail part the entries of a list."""
+    print(f"{status:9}{name:15}" + detail.replace("\t", "\n" + 24 * " "), flush=True)
 
 
 def _probe(python: str, code: str) -> tuple[bool, str]:

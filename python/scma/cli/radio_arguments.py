@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from scma import checks
+from scma.radio.device import Radio
 
 DEFAULT_SAMPLE_RATE = 1e6
 _MULTIPLIERS = {"k": 1e3, "M": 1e6, "G": 1e9}
@@ -27,7 +28,7 @@ def add_radio(parser: argparse.ArgumentParser, place: Any) -> None:
     parser.add_argument("--frequency", type=hertz, metavar="HZ", help="needed with --device")
     parser.add_argument("--rate", "--sample-rate", type=hertz, metavar="HZ", help="default: 1M")
     parser.add_argument("--gain", type=float, metavar="DB", help="default: the radio's own")
-    parser.add_argument("--antenna", metavar="NAME")
+    parser.add_argument("--antenna", metavar="NAME", help="default: the radio's own")
 
 
 def sample_rate(arguments: argparse.Namespace) -> float:
@@ -36,16 +37,13 @@ def sample_rate(arguments: argparse.Namespace) -> float:
     )
 
 
-def radio(arguments: argparse.Namespace) -> Any:
-    """The Radio that was asked for, or None."""
+def radio(arguments: argparse.Namespace) -> Radio | None:
     if arguments.device is None:
         if arguments.gain is not None or arguments.antenna is not None:
             raise ValueError("--gain and --antenna need --device")
         return None
     if arguments.frequency is None:
         raise ValueError("--device needs --frequency, such as 915M; there is no default")
-    from scma.blocks.device import Radio
-
     return Radio(
         arguments.device,
         arguments.frequency,

@@ -1,13 +1,15 @@
 """One file for each user, as numbered packets."""
 
-import tempfile
+import itertools
+import logging
+import os
+import re
 import zlib
 from array import array
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
@@ -16,7 +18,9 @@ from scma.radio.packets import Packet
 from scma.radio.receiver import Burst
 from scma.radio.transmitter import Transmitter
 
+_log = logging.getLogger("scma")
 _RANGES_SHOWN = 5
+_RECEIVED_NAME = re.compile(r"user\d+\.bin(\.incomplete)?")
 
 
 def stream_number(paths: Sequence[Path], packet_size: int) -> int:
@@ -65,10 +69,11 @@ class ReceivedFile:
 
 
 class _Inbox:
-    """One user's packets, spooled to disk in the order of their arrival."""
+    """One user's packets. Each goes to the incomplete file at once, so a crash loses none."""
 
-    def __init__(self, spool: IO[bytes]) -> None:
-        self._spool = spool
+    def __init__(self, path: Path) -> None:
+        self._whole, self._partial = path, path.with_name(f"{path.name}.incomplete")
+        self._size = 0
         self._index = array("q")  # Sequence number, place and length of each packet.
         self._seen: dict[int, int] = {}  # A bit for each number, in words of 64.
         self.total: int | None = None
@@ -83,9 +88,11 @@ class _Inbox:
         self.unused = False
         word, bit = divmod(packet.sequence, 64)
         if not self._seen.get(word, 0) >> bit & 1:
+            with self._partial.open("ab") as file:
+                file.write(packet.data)
             self._seen[word] = self._seen.get(word, 0) | 1 << bit
-            self._index.extend([packet.sequence, self._spool.tell(), len(packet.data)])
-            self._spool.write(packet.data)
+            self._index.extend([packet.sequence, self._size, len(packet.data)])
+            self._size += len(packet.data)
 
     @property
     def count(self) -> int:
@@ -108,27 +115,50 @@ class _Inbox:
         ranges += [f"all from {edges[-1] + 1} on"] * (self.total is None)
         return f"packets missing, counted from 0: {', '.join(ranges)}" if ranges else None
 
-    def write(self, path: Path) -> int:
-        with storage.atomic_write(path) as file:
-            for _, place, length in self._entries():
-                self._spool.seek(place)
-                file.write(self._spool.read(length))
-            return file.tell()
+    def finish(self, user: int) -> ReceivedFile:
+        """Put the packets in order, and give the file its name if it is whole."""
+        fault, entries = self.fault(), self._entries()
+        if not self.count:
+            return ReceivedFile(user, None, 0, fault)
+        path = self._partial if fault else self._whole
+        if (np.diff(entries[:, 1]) >= 0).all():
+            with self._partial.open("r+b") as file:
+                file.truncate(self._size)  # A full disk may have left part of a packet.
+                os.fsync(file.fileno())
+            self._partial.replace(path)
+        else:
+            with self._partial.open("rb") as arrived, storage.atomic_write(path) as file:
+                for _, place, length in entries:
+                    arrived.seek(place)
+                    file.write(arrived.read(length))
+            if not fault:
+                self._partial.unlink()
+        return ReceivedFile(user, path, self._size, fault)
+
+
+def _set_earlier_files_aside(folder: Path) -> None:
+    if earlier := [path for path in folder.iterdir() if _RECEIVED_NAME.fullmatch(path.name)]:
+        places = (folder / f"previous-{number}" for number in itertools.count(1))
+        (place := next(one for one in places if not os.path.lexists(one))).mkdir()
+        for path in earlier:
+            path.rename(place / path.name)
+        _log.warning("moved the files of an earlier run to %s", place)
 
 
 class FileCollector:
     """Gathers the first transmission that it hears into user1.bin, user2.bin, ... in a folder.
 
     A file with gaps is written as userN.bin.incomplete, holding the packets that did arrive.
+    Such files that the folder already holds are first moved to a new one inside it, previous-N.
     """
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         storage.check_writable(folder / "user1.bin")
+        _set_earlier_files_aside(folder)
         self._folder = folder
         self._inboxes: list[_Inbox] = []
         self._transmission: tuple[int, int] | None = None
-        self._spools = ExitStack()
         self.other_bursts = 0
         """Those of other transmissions."""
 
@@ -137,7 +167,7 @@ class FileCollector:
         if self._transmission is None:
             self._transmission = transmission
             self._inboxes = [
-                _Inbox(self._spools.enter_context(self._spool())) for _ in burst.packets
+                _Inbox(self._folder / f"user{n + 1}.bin") for n in range(len(burst.packets))
             ]
         if transmission != self._transmission:
             self.other_bursts += 1
@@ -146,21 +176,9 @@ class FileCollector:
             if packet:
                 inbox.add(packet)
 
-    def _spool(self) -> IO[bytes]:
-        return tempfile.TemporaryFile(dir=self._folder)
-
     @property
     def complete(self) -> bool:
         return bool(self._inboxes) and all(i.unused or i.count == i.total for i in self._inboxes)
 
     def finish(self) -> list[ReceivedFile]:
-        files = []
-        with self._spools:
-            for user, inbox in enumerate(self._inboxes, 1):
-                if inbox.unused:
-                    continue
-                fault = inbox.fault()
-                path = self._folder / (f"user{user}.bin" + (".incomplete" if fault else ""))
-                size = inbox.write(path) if inbox.count else 0
-                files.append(ReceivedFile(user, path if inbox.count else None, size, fault))
-        return files
+        return [box.finish(user) for user, box in enumerate(self._inboxes, 1) if not box.unused]

@@ -18,7 +18,8 @@ _Result = TypeVar("_Result")
 _OPENING_SECONDS = 120.0  # A USRP loads its FPGA first.
 _CLOSING_SECONDS = 1.5
 _DEAD_SECONDS = 4.0
-_LARGEST_PACKET = 1 << 20
+# A driver takes what it can of a call that is longer than its packets. Short calls cost more.
+_SMALLEST_PACKET, _LARGEST_PACKET = 1 << 13, 1 << 20
 
 
 class _Driver:
@@ -47,13 +48,16 @@ class _Driver:
         device, direction = self.channel.handle, self.channel.direction
         channels = (c_size_t * 1)(0), c_size_t(1)
         try:
-            stream = soapy.call("setupStream", c_void_p, device, direction, b"CF32", *channels, None)
+            stream = soapy.call(
+                "setupStream", c_void_p, device, direction, b"CF32", *channels, None
+            )
             own = self._stream = device, c_void_p(stream)
             if code := soapy.call("activateStream", c_int, *own, 0, c_longlong(0), c_size_t(0)):
                 raise RadioError(soapy.error_name(code))
-            packet = min(soapy.call("getStreamMTU", c_size_t, *own) or 1024, _LARGEST_PACKET)
+            packet = soapy.call("getStreamMTU", c_size_t, *own)
         except RadioError as error:
             raise RadioError(f"its stream did not start ({error})") from error
+        packet = min(max(packet, _SMALLEST_PACKET), _LARGEST_PACKET)
         self.pump = kernels.radio.SamplePump(
             device.value,
             stream or 0,

@@ -92,7 +92,8 @@ def _strings(array: Any, count: c_size_t) -> list[str]:
 def drivers() -> dict[str, str]:
     """Each installed driver's name, with the reason why it did not load, or an empty string."""
     _call("_loadModules", None)
-    found, count = {}, c_size_t()
+    found: dict[str, str] = {}
+    count = c_size_t()
     for path in _strings(_call("_listModules", POINTER(c_char_p), byref(count)), count):
         result = _call("_getLoaderResult", _Kwargs, path.encode())
         found |= result.as_dict() or {Path(path).name: "it did not load"}

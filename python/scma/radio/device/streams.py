@@ -110,9 +110,10 @@ class Sender:
         recent: deque[tuple[int, np.ndarray]] = deque()  # Each with the position of its end.
         again: deque[np.ndarray] = deque()
         forgotten = tries = retries = 0
+        piece: np.ndarray | None
         last_broken = None
         while True:
-            piece = again.popleft() if again else next(pieces, None)
+            piece = next(pieces, None) if not again else again.popleft()
             if piece is None:
                 self.drain()
             else:

@@ -71,9 +71,8 @@ def set_antenna(channel: Channel, antenna: str | None) -> None:
         channel.set("Antenna", antenna)
     else:
         job = "transmit" if channel.direction == TX else "receive"
-        raise RadioError(
-            f"it has no antenna {antenna!r} to {job} with; it has {', '.join(offered) or 'no names'}"
-        )
+        names = ", ".join(offered) or "no named ones"
+        raise RadioError(f"it has no antenna {antenna!r} to {job} with; it has {names}")
 
 
 def _set(channel: Channel, what: _Quantity, value: float, offer_may_change: bool = False) -> None:

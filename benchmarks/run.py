@@ -19,6 +19,7 @@ SECTIONS = {
     "codebooks": "the designed codebooks against the paper's",
     "radio": "finding bursts, packet errors, and the gain of SSD",
     "throughput": "the radio chain's speed and memory",
+    "cable": "the gain of SSD through the fading emulator",
     "reference": "both engines against every row of the reference data down to 1e-5",
 }
 

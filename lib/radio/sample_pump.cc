@@ -19,6 +19,7 @@ constexpr int kEndBurst = 1 << 1;
 constexpr int kNiceness = -15;
 constexpr long kCallMicroseconds = 100'000;
 constexpr double kRetrySeconds = 1e-3;  // A failing driver may return at once.
+constexpr double kLeadSeconds = 50e-3;  // Of zeros in an idle driver's queue.
 constexpr double kStatusSeconds = 5e-3;
 constexpr double kReportDelaySeconds = 20e-3;  // Of an underflow, on its way from the radio.
 constexpr double kJitterSeconds = 2e-3;        // Of a radio's start, against our clock.
@@ -104,7 +105,7 @@ class SamplePump::Loop {
   // Some drivers send only whole buffers, so zeros follow whenever the ring runs empty.
   void Transmit(Lock& lock) {
     const std::vector<Sample> zeros(driver.mtu);
-    const double low = 2 * static_cast<double>(driver.mtu) / driver.rate + 2 * kStatusSeconds;
+    const double low = 2 * static_cast<double>(driver.mtu) / driver.rate + kLeadSeconds;
     for (bool paused = true; !stopping; ReadStatus(lock)) {
       if (const size_t count = std::min(Unwrapped(out, Held()), driver.mtu)) {
         status.moved = out += Write(lock, At(out), count);

@@ -40,5 +40,4 @@ def test_ssd_loses_fewer_packets_on_a_cable_with_the_emulator(rng):
         receiver.process(air + 0.25 * 10 ** (-22 / 20) * gaussian(rng, len(air)))
         receiver.flush()
         lost[ssd] = sum(counts.lost for counts in receiver.users.values())
-    print(lost)
     assert 0 < 1.5 * lost[True] < lost[False]

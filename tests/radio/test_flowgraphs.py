@@ -6,25 +6,35 @@ import sys
 import numpy as np
 import pytest
 
-from scma.radio import Receiver
-from support import ROOT, cli, wait_until
+from support import ROOT, cli
 
 WAYS = "tx", "rx"
-# Runs the receiving flowgraph, without a screen, until the last user has packets.
-LISTEN = """
-import runpy, sys, time
+# Sends with each radio that can, and receives the last one's bursts with all, without a screen.
+EXPERIMENT = """
+import runpy, time
 from PyQt5 import Qt
+from scma.radio import Receiver, recording
 app = Qt.QApplication([])
-make = runpy.run_path(sys.argv[1])["soapy_rx_grc"]
-for name in "rtlsdr", "hackrf", "lime", "plutosdr", "uhd", "airspy", "bladerf":
-    rate = 2.5e6 if name == "airspy" else 2e6
-    top = make(device=f"driver=imitated_{name},air={sys.argv[2]}", frequency=915e6, samp_rate=rate)
+
+def run(way, name, air, done, **more):
+    top = runpy.run_path(f"soapy_{way}_grc.py")[f"soapy_{way}_grc"](
+        device=f"driver=imitated_{name},air={air}", frequency=915e6,
+        samp_rate=2.5e6 if name == "airspy" else 2e6, **more)
     top.start()
-    while top.receiver.users[6].received < 2:
+    while not done(top):
         app.processEvents()
         time.sleep(0.02)
     top.stop()
     top.wait()
+
+for name in "hackrf", "plutosdr", "uhd", "bladerf", "lime":
+    run("tx", name, "air.cf32", lambda top: top.radio.nitems_read(0) > 100_000, fading_taps=4)
+    receiver = Receiver()
+    for piece in recording.Recording("air.cf32"):
+        receiver.process(piece)
+    assert receiver.users[6].received > 3, name
+for name in "rtlsdr", "hackrf", "lime", "plutosdr", "uhd", "airspy", "bladerf":
+    run("rx", name, "air.cf32", lambda top: top.receiver.users[6].received > 1)
 """
 FINITE = """
 import sys
@@ -49,34 +59,21 @@ def environment(tmp_path, soapy_environment):
 
 def python(environment, *words):
     command = [sys.executable, *map(str, words)]
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=200)
+    options = {"env": environment, "cwd": environment["HOME"], "timeout": 200}
+    return subprocess.run(command, capture_output=True, text=True, **options)
 
 
 def test_the_example_flowgraphs_work_on_every_radio(tmp_path, environment):
     examples = [ROOT / f"examples/{kind}_{way}.grc" for kind in ("soapy", "uhd") for way in WAYS]
-    for example in examples:
-        cli("grc", "--compile", tmp_path, example, env=environment)
+    cli("grc", "--compile", tmp_path, *examples, env=environment)
     # UHD's are not run: without a radio, it would search the network for one.
     for way in WAYS:
         source = (tmp_path / f"uhd_{way}_grc.py").read_text()
         assert {"uhd", "scma"} <= set(compile(source, way, "exec").co_names)
     sender = tmp_path / "soapy_tx_grc.py"
     assert "no defaults" in python(environment, sender, "--frequency", "915M").stderr
-    for name in "hackrf", "lime", "plutosdr", "uhd", "bladerf":
-        air = tmp_path / name
-        words = [f"--device=driver=imitated_{name},air={air}", "--frequency=915M", "--samp-rate=2M"]
-        command = [sys.executable, sender, *words, "--fading-taps=4"]
-        with subprocess.Popen(command, env=environment) as process:
-            wait_until(lambda air=air: air.exists() and heard(air) > 3)
-            process.kill()
-    result = python(environment, "-c", LISTEN, tmp_path / "soapy_rx_grc.py", air)
+    result = python(environment, "-c", EXPERIMENT)
     assert result.returncode == 0, result.stderr
-
-
-def heard(air):
-    receiver, samples = Receiver(), np.fromfile(air, "F")
-    receiver.process(samples[samples != 0])
-    return receiver.users[6].received
 
 
 @pytest.mark.parametrize("name", ["hackrf", "lime"])

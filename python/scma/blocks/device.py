@@ -22,7 +22,7 @@ class _RadioBlock(StreamBlock):
 
     def __init__(self, name: str, radio: Radio, direction: int) -> None:
         self.radio, self._connection = radio, radio.open(direction)
-        self._gaps = self._earlier_gaps = 0
+        self._gaps = 0
         ports = [Port(np.complex64)]
         super().__init__(name, *((ports, []) if direction == TX else ([], ports)))
 
@@ -39,11 +39,10 @@ class _RadioBlock(StreamBlock):
 
     def stop(self) -> bool:
         self._connection.end()
-        self._earlier_gaps = self._gaps
         return super().stop()
 
-    def _count_gaps(self, in_this_stream: int, kind: str) -> None:
-        gaps = self._earlier_gaps + in_this_stream
+    def _count_gaps(self, new: int, kind: str) -> None:
+        gaps = self._gaps + new
         if gaps.bit_length() > self._gaps.bit_length():
             _log.warning("%s: %d %s so far; lower the rate", self._connection.name, gaps, kind)
         self._gaps = gaps
@@ -71,7 +70,7 @@ class radio_source(_RadioBlock):
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         self._listener = self._listener or Listener(self._connection, self.radio.sample_rate)
-        self._count_gaps(self._listener.overruns, "overruns")
+        self._count_gaps(self._listener.new_overruns(), "overruns")
         return [self._listener.read()]
 
     def stop(self) -> bool:
@@ -99,13 +98,13 @@ class radio_sink(_RadioBlock):
 
     @property
     def underruns(self) -> int:
-        """How often the radio ran out of samples, which may have broken a burst."""
+        """How often the radio may have run out of samples in the middle of a signal."""
         return self._gaps
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         self._sender = self._sender or Sender(self._connection, self.radio.sample_rate)
         self._sender.write(np.nan_to_num(inputs[0][:, 0], posinf=0, neginf=0))
-        self._count_gaps(self._sender.underruns, "underruns")
+        self._count_gaps(bool(self._sender.take_back()), "underruns")
         return ()
 
     def stop(self) -> bool:
@@ -113,6 +112,7 @@ class radio_sink(_RadioBlock):
         try:
             if sender and not self.error:
                 sender.drain()
+                self._count_gaps(bool(sender.take_back()), "underruns")
         except RadioError as error:
             fail(self, error)
         return super().stop()

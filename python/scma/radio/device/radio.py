@@ -79,7 +79,7 @@ class Radio:
                     take(samples)
             for samples in listener.rest():
                 take(samples)
-            return listener.overruns
+            return listener.new_overruns()
         return 0
 
     def _tune(self, channel: Channel) -> None:

@@ -30,11 +30,12 @@ class Listener:
     def __init__(self, connection: Connection, rate: float) -> None:
         self._connection = connection
         self._pump, _ = connection.start(rate, _ring(rate, 2))
+        self._overruns = 0
 
-    @property
-    def overruns(self) -> int:
-        """How often the driver lost samples that were not read in time."""
-        return self._pump.status().overruns
+    def new_overruns(self) -> int:
+        """How often, since the last call, the driver lost samples that were not read in time."""
+        known, self._overruns = self._overruns, self._pump.status().overruns
+        return self._overruns - known
 
     def read(self) -> np.ndarray:
         """What arrives in a twentieth of a second, which may be nothing."""
@@ -69,20 +70,35 @@ class Sender:
         self._margin = int(rate * _SETTLING_SECONDS) + _HIDDEN_PACKETS * packet
         self._zeros = np.zeros(1 << 16, np.complex64)
         self._pushed, self._started = 0, time.monotonic()
+        # Where each piece that may still be in doubt begins and ends. Silent ones are left out.
+        self._recent: deque[tuple[int, int, np.ndarray]] = deque()
+        self._forgotten = 0
         while self._pushed < max(rate * _SETTLING_SECONDS, 3 * packet):
             self.write(self._zeros)
 
-    @property
-    def underruns(self) -> int:
-        """How often the radio ran out of samples."""
-        return self._pump.status().overruns
-
-    def write(self, samples: np.ndarray) -> None:
-        samples = np.ascontiguousarray(samples, np.complex64).reshape(-1)
-        while len(samples):
-            count = self._pump.push(samples, _WAIT_SECONDS)
-            samples, self._pushed = samples[count:], self._pushed + count
+    def write(self, piece: np.ndarray) -> None:
+        rest = np.ascontiguousarray(piece, np.complex64).reshape(-1)
+        horizon = self._pushed - self._ring - _DEEPEST_QUEUE - 2 * self._margin
+        while self._recent and self._recent[0][1] < horizon:
+            self._forgotten = self._recent.popleft()[1]
+        if rest.any():
+            self._recent.append((self._pushed, self._pushed + len(rest), piece))
+        while len(rest):
+            count = self._pump.push(rest, _WAIT_SECONDS)
+            rest, self._pushed = rest[count:], self._pushed + count
             self._check()
+
+    def take_back(self) -> list[np.ndarray]:
+        """The first piece inside which the radio may have run dry, and all that followed it."""
+        first, last = self._pump.take_doubt()
+        if first < self._forgotten:
+            raise self._too_fast()
+        if first > last or not any(a < last and b > first for a, b, _ in self._recent):
+            return []
+        pieces = []
+        while self._recent and self._recent[-1][1] > first:
+            pieces.append(self._recent.pop()[2])
+        return pieces[::-1]
 
     def drain(self) -> None:
         """Return once all that was written is on the air.
@@ -107,35 +123,23 @@ class Sender:
 
         Where the radio may have run dry inside a piece, sending goes back to that piece.
         """
-        recent: deque[tuple[int, np.ndarray]] = deque()  # Each with the position of its end.
         again: deque[np.ndarray] = deque()
-        forgotten = tries = retries = 0
         piece: np.ndarray | None
-        last_broken = None
+        tries, retries, last_broken = 0, 0, None
         while True:
             piece = next(pieces, None) if not again else again.popleft()
-            if piece is None:
-                self.drain()
-            else:
-                self.write(piece)
-                if piece.any():
-                    recent.append((self._pushed, piece))
-            first, last = self._pump.take_doubt()
-            broken = [end for end, one in recent if end > first and end - len(one) < last]
-            if broken or first < forgotten:
-                while broken and recent and recent[-1][0] >= broken[0]:
-                    again.appendleft(recent.pop()[1])
-                tries = tries + 1 if again and again[0] is last_broken else 1
-                if tries == _TRIES or first < forgotten:
-                    raise RadioError(
-                        f"{self._connection.name} keeps running out of samples; lower the rate"
-                    )
-                last_broken, retries = again[0], retries + 1
+            self.drain() if piece is None else self.write(piece)
+            if broken := self.take_back():
+                tries = tries + 1 if broken[0] is last_broken else 1
+                if tries == _TRIES:
+                    raise self._too_fast()
+                again.extendleft(reversed(broken))
+                retries, last_broken = retries + 1, broken[0]
             elif piece is None:
                 return retries
-            horizon = self._pushed - self._ring - _DEEPEST_QUEUE - 2 * self._margin
-            while recent and recent[0][0] < horizon:
-                forgotten = recent.popleft()[0]
+
+    def _too_fast(self) -> RadioError:
+        return RadioError(f"{self._connection.name} keeps running out of samples; lower the rate")
 
     def _check(self) -> None:
         if self._stop and self._stop.is_set():

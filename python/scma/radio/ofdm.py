@@ -9,6 +9,7 @@ import numpy as np
 from scipy import fft
 
 from scma.link.random import RandomStream
+from scma.link.simd import kernels
 
 FFT_SIZE = 128
 PREFIX = 24
@@ -88,13 +89,7 @@ def modulate(grid: np.ndarray) -> np.ndarray:
 
 def demodulate(samples: np.ndarray, offset: float) -> np.ndarray:
     """The grid of the whole symbols that follow the preamble; `offset` is in cycles per sample."""
-    count = (len(samples) - PREAMBLE_LENGTH) // SYMBOL
-    windows = samples[PREAMBLE_LENGTH : burst_length(count)].reshape(count, SYMBOL)[:, PREFIX:]
-    spectrum = fft.fft(windows * rotation(-offset, FFT_SIZE), overwrite_x=True)
-    half = len(CARRIERS) // 2
-    grid = np.hstack([spectrum[:, -half:], spectrum[:, 1 : half + 1]])
-    grid *= rotation(-offset * SYMBOL, count)[:, None]
-    return grid
+    return kernels.radio.demodulate(samples[PREAMBLE_LENGTH:], offset)
 
 
 def energy(values: np.ndarray) -> float:

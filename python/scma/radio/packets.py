@@ -57,32 +57,58 @@ def _crc(body: bytes, user: int, stream: int) -> bytes:
 
 @dataclass
 class PacketCounts:
-    """One user's packets, from the first burst that was heard."""
+    """One user's packets, from the first burst that was heard.
+
+    A burst that fails a user's CRC does not show whether that user had sent anything. The next
+    good packet's sequence number does. Until then, a failure is a loss only if the user was busy.
+    """
 
     received: int = 0
     crc_failures: int = 0
     _skipped: int = 0
     _failed_since_good: int = 0
-    _expected: tuple[int, int] | None = None
+    _stream: int | None = None
+    _latest: Packet | None = None  # The last good one of this stream.
+    _pauses: bool = False  # Whether any packet of this stream was idle.
 
     @property
     def lost(self) -> int:
-        """Gaps in the sequence numbers, and the failures that no good packet has followed yet."""
-        return self._skipped + self._failed_since_good
+        """Gaps in the sequence numbers, and a busy user's failures since its last good packet."""
+        return self._skipped + self._failed_since_good - self.undecided
+
+    @property
+    def undecided(self) -> int:
+        """The latest failures of a user that may have been idle, which `lost` leaves out."""
+        busy = self._latest and self._latest.data is not None and not self._latest.last
+        return 0 if busy else self._failed_since_good
 
     @property
     def error_rate(self) -> float:
         return self.lost / max(self.lost + self.received, 1)
 
     def count(self, packet: Packet | None, stream: int) -> None:
+        if stream != self._stream:
+            self._skipped, self._failed_since_good = self.lost, 0
+            self._stream, self._latest, self._pauses = stream, None, False
         if packet is None:
             self.crc_failures += 1
             self._failed_since_good += 1
             return
-        continues = self._expected and self._expected[0] == stream
-        gap = (packet.sequence - self._expected[1]) % _SEQUENCES if self._expected else 0
-        # Numbers that go backwards are a transmitter that started again.
-        self._skipped += gap if continues and gap < _SEQUENCES // 2 else self._failed_since_good
-        self._failed_since_good = 0
+        self._pauses |= packet.data is None
+        self._skipped += self._missed_before(packet)
+        self._latest, self._failed_since_good = packet, 0
         self.received += packet.data is not None
-        self._expected = stream, packet.sequence + (packet.data is not None)
+
+    def _missed_before(self, packet: Packet) -> int:
+        failed = self._failed_since_good
+        if latest := self._latest:
+            gap = (packet.sequence - latest.sequence - (latest.data is not None)) % _SEQUENCES
+            if gap < _SEQUENCES // 2:
+                return gap
+            # Numbers that go backwards are a transmitter that started again.
+            if not self._pauses or not self.undecided:
+                return failed
+        if packet.sequence <= failed:
+            return packet.sequence
+        # The stream began before the receiver did, and the user was probably doing as it does now.
+        return 0 if packet.data is None else failed

@@ -7,11 +7,11 @@ import numpy as np
 
 from scma.codebook import Codebook
 from scma.link.bicm import BicmIdd
-from scma.link.channel import equalize_phase
 from scma.link.detector import Detector
 from scma.link.ldpc import NrLdpc
 from scma.link.mapping import encode, hard_bits
 from scma.link.random import RandomStream
+from scma.link.simd import kernels
 from scma.radio import ofdm
 from scma.radio.header import Header
 from scma.radio.packets import CODES, FRAME_BITS, Packet
@@ -45,6 +45,9 @@ class Payload:
         )
         delay = blocks * ((resources - 1) // 2) + blocks // 2 if ssd else 0
         self.cells_i, self.cells_q = cells[order], cells[(order + delay) % count]
+        self._cells = kernels.radio.Cells(
+            self.cells_i, self.cells_q, self.symbols * len(ofdm.CARRIERS)
+        )
         whitening = RandomStream(0, "payload whitening").bits(0, frames, *self._shape[1:])
         self._whitening = np.packbits(whitening, axis=2)
 
@@ -67,16 +70,16 @@ class Payload:
     ) -> list[Packet | None]:
         """Each user's packet, or None where its CRC fails."""
         frames, users, k = self._shape
-        cells, gain = equalize_phase(grid.reshape(-1), channel.reshape(-1))
-        y = cells.take(self.cells_i)
-        y.imag = cells.take(self.cells_q).imag
-        observed = y, gain.take(self.cells_i), gain.take(self.cells_q)
+        observed = self._cells.gather(grid, channel)
         if isinstance(self._link, BicmIdd):
-            # Most bursts have margin to spare, and one cheap pass is enough for them.
+            # Most frames have margin to spare, and one cheap pass is enough for them.
             quick = _quick_link(self._codebook, k).decode("ssd", *observed, n0=n0)
-            bits = (
-                quick if quick.success.all() else self._link.decode("ssd", *observed, n0=n0)
-            ).bits
+            bits = quick.bits
+            if not quick.success.all():
+                again = ~quick.success.all(axis=1)
+                blocks = np.repeat(again, self._frame_blocks)
+                hard = (array.compress(blocks, axis=0) for array in observed)
+                bits[again] = self._link.decode("ssd", *hard, n0=n0).bits
         else:
             decided = hard_bits(self._link.ssd(*observed, n0))
             bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)

@@ -129,7 +129,9 @@ documentation: |-
   Finds bursts, estimates their offsets, channel and noise, and decodes them. The header
   gives the code and the length.
 
-  Input: samples at any level, up to 5% of the sample rate off frequency.
+  Input: samples at any level, up to 5% of the sample rate off frequency. I and Q may be
+  swapped. The last burst comes out when the stream ends or pauses, even if a filter has kept
+  back its end.
 
   Output: each user's PDUs, with user, sequence, crc_ok, snr_db, frequency_offset (Hz),
   clock_offset_ppm, sample and lost as metadata. Packets that fail their CRC go to failed,

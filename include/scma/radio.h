@@ -77,8 +77,8 @@ Estimate EstimateChannel(const Pilots& pilots, const Complex* grid, bool wary, C
 
 // The detector's input: I of the cells `in_phase` and Q of the cells `quadrature`, each turned back
 // by its channel's phase, and their gains.
-void GatherCells(const Complex* grid, const Complex* channel, const uint32_t* in_phase,
-                 const uint32_t* quadrature, size_t count, Complex* y, float* gain_i,
-                 float* gain_q);
+void GatherCells(const Complex* grid, const Complex* channel, size_t cells,
+                 const uint32_t* in_phase, const uint32_t* quadrature, size_t count, Complex* y,
+                 float* gain_i, float* gain_q);
 
 }  // namespace scma::radio

@@ -97,6 +97,11 @@ struct Lanes {
   static HWY_INLINE Lanes Of(Complex value) {
     return {hn::Set(D(), value.real()), hn::Set(D(), value.imag())};
   }
+  static HWY_INLINE Lanes Load(const Complex* values) {
+    Lanes x;
+    hn::LoadInterleaved2(D(), reinterpret_cast<const float*>(values), x.re, x.im);
+    return x;
+  }
   HWY_INLINE Lanes operator+(Lanes other) const { return {re + other.re, im + other.im}; }
   HWY_INLINE Lanes operator-(Lanes other) const { return {re - other.re, im - other.im}; }
   HWY_INLINE Lanes operator*(Lanes other) const {

@@ -1,6 +1,7 @@
 // From a stream's samples to a grid of cells, and from those to the detector's input.
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "simd/buffer.h"
 
@@ -102,34 +103,41 @@ void DemodulateSymbols(const Complex* samples, size_t symbols, double offset, Co
       for (size_t j = 0; j < kWidth; ++j) tile[j] = parts[i + j];
       transpose(tile);
       for (size_t lane = 0; lane < used; ++lane) {
-        hn::StoreU(tile[lane], D(), reinterpret_cast<float*>(grid + (first + lane) * kCarriers) + i);
+        hn::StoreU(tile[lane], D(),
+                   reinterpret_cast<float*>(grid + (first + lane) * kCarriers) + i);
       }
     }
   }
 }
 
-// A cell with no gain gives zero.
-void GatherParts(const Complex* grid, const Complex* channel, const uint32_t* in_phase,
-                 const uint32_t* quadrature, size_t count, float* HWY_RESTRICT y,
-                 float* HWY_RESTRICT gain_i, float* HWY_RESTRICT gain_q) {
+// Cells are equalised in order, so that each scattered read that follows brings a part with its
+// gain. A cell with no gain gives zero.
+void GatherParts(const float* HWY_RESTRICT grid, const float* HWY_RESTRICT channel, size_t cells,
+                 const uint32_t* in_phase, const uint32_t* quadrature, size_t count,
+                 float* HWY_RESTRICT y, float* HWY_RESTRICT gain_i, float* HWY_RESTRICT gain_q) {
+  const Buffer<float> storage(4 * cells);
+  float *with_i = storage.get(), *with_q = with_i + 2 * cells;
+#pragma omp simd
+  for (size_t n = 0; n < cells; ++n) {
+    const size_t re = 2 * n, im = re + 1;
+    const float gain = std::sqrt(channel[re] * channel[re] + channel[im] * channel[im]);
+    const float scale = 1 / (gain + 1e-30f);
+    with_i[re] = (grid[re] * channel[re] + grid[im] * channel[im]) * scale, with_i[im] = gain;
+    with_q[re] = (grid[im] * channel[re] - grid[re] * channel[im]) * scale, with_q[im] = gain;
+  }
   constexpr size_t kBatch = 64;
   for (size_t first = 0; first < count; first += kBatch) {
     const size_t used = std::min(kBatch, count - first);
-    Complex cells[4][kBatch];
+    float i_parts[2 * kBatch], q_parts[2 * kBatch];
     for (size_t i = 0; i < used; ++i) {
-      const uint32_t p = in_phase[first + i], q = quadrature[first + i];
-      cells[0][i] = grid[p], cells[1][i] = channel[p];
-      cells[2][i] = grid[q], cells[3][i] = channel[q];
+      std::memcpy(i_parts + 2 * i, with_i + 2 * size_t{in_phase[first + i]}, sizeof(Complex));
+      std::memcpy(q_parts + 2 * i, with_q + 2 * size_t{quadrature[first + i]}, sizeof(Complex));
     }
-    const auto parts = [&](int which) { return reinterpret_cast<const float*>(cells[which]); };
-    const float *a = parts(0), *g = parts(1), *b = parts(2), *h = parts(3);
 #pragma omp simd
     for (size_t i = 0; i < used; ++i) {
-      const size_t re = 2 * i, im = re + 1, n = first + i;
-      gain_i[n] = std::sqrt(g[re] * g[re] + g[im] * g[im]);
-      gain_q[n] = std::sqrt(h[re] * h[re] + h[im] * h[im]);
-      y[2 * n] = (a[re] * g[re] + a[im] * g[im]) / (gain_i[n] + 1e-30f);
-      y[2 * n + 1] = (b[im] * h[re] - b[re] * h[im]) / (gain_q[n] + 1e-30f);
+      const size_t n = first + i;
+      y[2 * n] = i_parts[2 * i], gain_i[n] = i_parts[2 * i + 1];
+      y[2 * n + 1] = q_parts[2 * i], gain_q[n] = q_parts[2 * i + 1];
     }
   }
 }
@@ -158,11 +166,12 @@ void radio::Demodulate(const Complex* samples, size_t symbols, double offset, Co
   HWY_DYNAMIC_DISPATCH(DemodulateSymbols)(samples, symbols, offset, grid);
 }
 
-void radio::GatherCells(const Complex* grid, const Complex* channel, const uint32_t* in_phase,
-                        const uint32_t* quadrature, size_t count, Complex* y, float* gain_i,
-                        float* gain_q) {
+void radio::GatherCells(const Complex* grid, const Complex* channel, size_t cells,
+                        const uint32_t* in_phase, const uint32_t* quadrature, size_t count,
+                        Complex* y, float* gain_i, float* gain_q) {
   HWY_DYNAMIC_DISPATCH(GatherParts)
-  (grid, channel, in_phase, quadrature, count, reinterpret_cast<float*>(y), gain_i, gain_q);
+  (reinterpret_cast<const float*>(grid), reinterpret_cast<const float*>(channel), cells, in_phase,
+   quadrature, count, reinterpret_cast<float*>(y), gain_i, gain_q);
 }
 
 }  // namespace scma

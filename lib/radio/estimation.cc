@@ -1,7 +1,8 @@
 // The channel of every cell, and N0, from the training and the pilots.
 //
 // Clock drift and the common phase are taken out first. What remains is smoothed in time by as few
-// cosines as it needs (one, in a still room), and in frequency by the delays that the prefix allows.
+// cosines as it needs (one, in a still room), and in frequency by the delays that the prefix
+// allows.
 #include <cmath>
 #include <numeric>
 
@@ -94,14 +95,16 @@ class Estimator {
     const auto median = sorted.begin() + static_cast<ptrdiff_t>(sorted.size() / 2);
     std::nth_element(sorted.begin(), median, sorted.end());
     std::vector<bool> damaged;
-    for (const float error : errors) damaged.push_back(error > kFarAbove * std::max(*median, floor));
+    for (const float error : errors)
+      damaged.push_back(error > kFarAbove * std::max(*median, floor));
     return damaged;
   }
 
   Row<kCarriers> Smooth(const Comb& comb) const {
     Row<kCarriers> smooth;
     for (size_t m = 0; m < kComb; ++m) {
-      smooth.Add(Row<kCarriers>::Load(&p_.smoother[m * kCarriers]) * comb[m / kPilots][m % kPilots]);
+      smooth.Add(Row<kCarriers>::Load(&p_.smoother[m * kCarriers]) *
+                 comb[m / kPilots][m % kPilots]);
     }
     return smooth;
   }

@@ -133,7 +133,8 @@ class SamplePump::Loop {
     int flags = 0;
     long long time = 0;
     lock.unlock();
-    const int result = driver.read_status(driver.device, driver.stream, &channels, &flags, &time, 0);
+    const int result =
+        driver.read_status(driver.device, driver.stream, &channels, &flags, &time, 0);
     lock.lock();
     has_status_ = result != kNotSupported;
     if (result == kTimeout) {

@@ -17,42 +17,46 @@ namespace scma::HWY_NAMESPACE {
 
 constexpr size_t kLag = kSegment / kHop;
 
+enum Kind { kSumI, kSumQ, kEnergy, kProductI, kProductQ, kKinds };
+
+// The sums of each kind over `n` hops from `hop`, with an n-th of the lanes for each hop. Where no
+// hop lies a segment later, the product is with the last one, and is not used.
+template <size_t n>
+HWY_INLINE void SumHops(const Complex* samples, size_t hop, size_t last,
+                        Vector<float> (&sums)[kKinds]) {
+  using D = hn::ScalableTag<float>;
+  if constexpr (n == 1) {
+    for (auto& sum : sums) sum = hn::Zero(D());
+    for (size_t i = 0; i < kHop; i += kLanes<float>) {
+      const auto now = Lanes<D>::Load(samples + hop * kHop + i);
+      const auto product =
+          Lanes<D>::Load(samples + std::min(hop + kLag, last) * kHop + i) * now.Conjugate();
+      const Vector<float> parts[kKinds] = {now.re, now.im, now.Power(), product.re, product.im};
+      for (int kind = 0; kind < kKinds; ++kind) sums[kind] = sums[kind] + parts[kind];
+    }
+  } else {
+    Vector<float> later[kKinds];
+    SumHops<n / 2>(samples, hop, last, sums);
+    SumHops<n / 2>(samples, hop + n / 2, last, later);
+    for (int kind = 0; kind < kKinds; ++kind) {
+      Vector<float> pair[2] = {sums[kind], later[kind]};
+      Unshuffle<float>(pair);
+      sums[kind] = pair[0] + pair[1];
+    }
+  }
+}
+
 // Sums over each hop, and then over the segment that starts at each hop.
 struct SegmentSums {
-  enum Kind { kSumI, kSumQ, kEnergy, kProductI, kProductQ, kKinds };
-
   SegmentSums(const Complex* samples, size_t hops) : hops(hops), values(kKinds * hops) {
-    using D = hn::ScalableTag<float>;
-    // A lane takes a hop. The last group overlaps the one before, where hops are left over.
-    const auto for_each_group = [&](size_t count, auto step) HWY_ATTR {
-      for (size_t h = 0; h < count; h += kLanes<float>) step(std::min(h, count - kLanes<float>));
-    };
-    const auto load = [&](size_t hop, Vector<float>* parts) HWY_ATTR {
-      LoadRows<2 * kHop>(reinterpret_cast<const float*>(samples + hop * kHop), parts);
-    };
-    for_each_group(hops, [&](size_t hop) HWY_ATTR {
-      Vector<float> parts[2 * kHop];
-      load(hop, parts);
-      auto sum = Lanes<D>::Of(0);
-      auto energy = hn::Zero(D());
-      for (size_t n = 0; n < kHop; ++n) {
-        const Lanes<D> x = {parts[2 * n], parts[2 * n + 1]};
-        sum = sum + x, energy = energy + x.Power();
+    for (size_t next = 0; next < hops; next += kLanes<float>) {
+      const size_t hop = std::min(next, hops - kLanes<float>);  // The last group overlaps.
+      Vector<float> sums[kKinds];
+      SumHops<kLanes<float>>(samples, hop, hops - 1, sums);
+      for (int kind = 0; kind < kKinds; ++kind) {
+        hn::StoreU(sums[kind], hn::ScalableTag<float>(), (*this)[kind] + hop);
       }
-      hn::StoreU(sum.re, D(), (*this)[kSumI] + hop);
-      hn::StoreU(sum.im, D(), (*this)[kSumQ] + hop);
-      hn::StoreU(energy, D(), (*this)[kEnergy] + hop);
-    });
-    for_each_group(hops - kLag, [&](size_t hop) HWY_ATTR {
-      Vector<float> now[2 * kHop], later[2 * kHop];
-      load(hop, now), load(hop + kLag, later);
-      auto product = Lanes<D>::Of(0);
-      for (size_t n = 0; n < 2 * kHop; n += 2) {
-        product = product + Lanes<D>{later[n], later[n + 1]} * Lanes<D>{now[n], hn::Neg(now[n + 1])};
-      }
-      hn::StoreU(product.re, D(), (*this)[kProductI] + hop);
-      hn::StoreU(product.im, D(), (*this)[kProductQ] + hop);
-    });
+    }
     for (int kind = 0; kind < kKinds; ++kind) {
       float* x = (*this)[kind];
       const size_t count = hops - (kLag - 1) - (kind >= kProductI ? kLag : 0);
@@ -72,10 +76,10 @@ float SearchHops(const Complex* samples, size_t count, float* HWY_RESTRICT fit) 
   constexpr float kRoundOff = 1e-5f;  // Of the energy, left by taking out a DC offset in float.
   const SegmentSums sums(samples, count / kHop);
   const size_t segments = sums.hops - (kLag - 1), pairs = segments - kLag;
-  const float *sum_i = sums[SegmentSums::kSumI], *sum_q = sums[SegmentSums::kSumQ];
-  float* HWY_RESTRICT level = sums[SegmentSums::kEnergy];
-  float* HWY_RESTRICT re = sums[SegmentSums::kProductI];
-  float* HWY_RESTRICT im = sums[SegmentSums::kProductQ];
+  const float *sum_i = sums[kSumI], *sum_q = sums[kSumQ];
+  float* HWY_RESTRICT level = sums[kEnergy];
+  float* HWY_RESTRICT re = sums[kProductI];
+  float* HWY_RESTRICT im = sums[kProductQ];
   for (size_t h = 0; h < segments; ++h) {
     const float steady = (sum_i[h] * sum_i[h] + sum_q[h] * sum_q[h]) / kSegment;
     level[h] = std::sqrt(std::abs(level[h] - steady) + kRoundOff * steady);

@@ -41,11 +41,16 @@ radio::Pilots MakePilots(const Array<uint32_t>& carriers, const Array<uint32_t>&
           "wrong table size");
   Require(AllBelow(carriers.data(), kComb, kCarriers) && AllBelow(times.data(), all_rows, symbols),
           "a pilot is outside the grid");
-  return {symbols,           rows,
-          orders,            ToVector(carriers),
-          ToVector(times),   ToVector(weights),
-          ToVector(unwind),  ToVector(basis),
-          ToVector(project), ToVector(solve),
+  return {symbols,
+          rows,
+          orders,
+          ToVector(carriers),
+          ToVector(times),
+          ToVector(weights),
+          ToVector(unwind),
+          ToVector(basis),
+          ToVector(project),
+          ToVector(solve),
           ToVector(smoother)};
 }
 
@@ -74,7 +79,7 @@ struct Cells {
     Samples y(shape);
     Array<float> gain_i(shape), gain_q(shape);
     WithoutGil([&] {
-      radio::GatherCells(grid.data(), channel.data(), in_phase.data(), quadrature.data(),
+      radio::GatherCells(grid.data(), channel.data(), grid_size, in_phase.data(), quadrature.data(),
                          in_phase.size(), y.mutable_data(), gain_i.mutable_data(),
                          gain_q.mutable_data());
     });

@@ -1,7 +1,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, channels, gr
+from gnuradio import blocks, channels, filter, gr
 
 import scma
 from scma.radio import Transmitter
@@ -61,6 +61,51 @@ def test_a_failed_packet_goes_to_its_own_port_without_data():
         (2, 1, 2),
     ]
     assert [(f["crc_ok"], data) for f, data in stored(bad)] == [(False, b"")] * 6
+
+
+LOW_PASS = filter.firdes.low_pass(1, 1, 0.46, 0.03)
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [
+        lambda: filter.fir_filter_ccf(1, LOW_PASS),
+        lambda: filter.fft_filter_ccf(1, LOW_PASS),
+        lambda: channels.channel_model(0.01, 0.001, 1.00002),
+    ],
+    ids=["fir", "fft", "channel model"],
+)
+@pytest.mark.parametrize("ends", [True, False], ids=["the stream ends", "the stream pauses"])
+def test_the_last_burst_comes_out_from_behind_a_filter(rng, stock, ends):
+    data, top, log = [rng.bytes(200) for _ in range(3)], gr.top_block(), blocks.message_debug()
+    if ends:
+        transmitter = Transmitter()
+        source = blocks.vector_source_c(np.concatenate([transmitter.burst([d] * 6) for d in data]))
+    else:
+        source = scma.burst_transmitter()
+        for one in data:
+            source.post(pmt.intern("user2"), pdu(one))
+    receiver = scma.burst_receiver()
+    top.connect(source, stock(), receiver)
+    top.msg_connect(receiver, "user2", log, "store")
+    top.start()
+    if not ends:
+        wait_until(lambda: log.num_messages() == 3)
+        top.stop()
+    top.wait()
+    assert [got for _, got in stored(log)] == data
+
+
+def test_a_burst_that_the_streams_end_cuts_short_is_reported_in_every_run():
+    top, receiver, log = gr.top_block(), scma.burst_receiver(), blocks.message_debug()
+    source = blocks.vector_source_c(Transmitter().burst([bytes(300)] * 6)[:3000])
+    top.connect(source, receiver)
+    top.msg_connect(receiver, "failed", log, "store")
+    for run in (1, 2):
+        source.rewind()
+        scma.run(top)
+        assert log.num_messages() == 6 * run
+        assert "1: 0.0% of 0 (1 unread)" in receiver.summary()
 
 
 def test_a_length_tag_marks_each_burst():

@@ -1,15 +1,18 @@
 """The radio transmitter and receiver: PDUs on one side, samples on the other."""
 
 import logging
+import math
 import secrets
 import time
 from collections import deque
 from collections.abc import Sequence
 from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pmt
+from gnuradio import blocks, gr
 
 from scma import checks
 from scma.blocks.failure import fail
@@ -24,6 +27,17 @@ _log = logging.getLogger("scma")
 _LONGEST_QUEUE = 10_000  # Packets of one user, which is at most 31 MB.
 _IDLE_SAMPLES = 2048
 _VIEW_SECONDS = 0.1
+_PAUSE_SECONDS = 0.2  # GNU Radio wakes a block that has no input every 0.25 s.
+_METADATA = (
+    "user",
+    "sequence",
+    "crc_ok",
+    "snr_db",
+    "frequency_offset",
+    "clock_offset_ppm",
+    "sample",
+    "lost",
+)
 
 
 class burst_transmitter(StreamBlock):
@@ -96,6 +110,9 @@ class burst_receiver(StreamBlock):
     clock_offset_ppm, sample (where the burst began) and lost (so far). A packet that fails its CRC
     goes to the port `failed`, without data. `channel` (gains in dB) and `cells` (equalised
     samples) are PDUs for Qt sinks. `users` holds each user's counts.
+
+    A filter keeps back the end of the last burst. That burst is decoded without its end when the
+    stream is over, and also in a pause if all its packets can then be read.
     """
 
     buffer_items = 1 << 19
@@ -110,16 +127,37 @@ class burst_receiver(StreamBlock):
     ) -> None:
         self.codebook = sized_codebook(codebook, shape)
         self.set_sample_rate(sample_rate)
-        super().__init__("scma_burst_receiver", [Port(np.complex64)], [])
+        # The output stays empty. GNU Radio ends a block that has none without a last call.
+        super().__init__("scma_burst_receiver", [Port(np.complex64)], [Port(np.uint8)])
         users = [f"user{user + 1}" for user in range(self.codebook.users)]
         self._ports = {name: pmt.intern(name) for name in (*users, "failed", "channel", "cells")}
         for port in self._ports.values():
             self.message_port_register_out(port)
+        self._keys = {name: pmt.intern(name) for name in _METADATA}
         self._view_due = 0.0
+        self._shell = self._behind_gate()
         self.reset()
+
+    def _behind_gate(self) -> Any:
+        """What a flowgraph connects in this block's place; `Flushing` explains the gate."""
+        size = self.inputs[0].item_size
+        shell = gr.hier_block2(self.name(), gr.io_signature(1, 1, size), gr.io_signature(0, 0, 0))
+        core = SimpleNamespace(to_basic_block=partial(gr.basic_block.to_basic_block, self))
+        self.gates = [blocks.copy(size)]
+        shell.connect(shell, *self.gates, core, blocks.null_sink(1))
+        for name in self._ports:
+            shell.message_port_register_hier_out(name)
+            shell.msg_connect(core, name, shell, name)
+        return shell
+
+    def to_basic_block(self) -> Any:
+        self.adopt()
+        return self._shell.to_basic_block()
 
     def reset(self) -> None:
         self.receiver = Receiver(self.codebook, builtins=False)
+        self._warned: set[str] = set()
+        self._pause_due = math.inf
 
     def set_sample_rate(self, sample_rate: float) -> None:
         self._sample_rate = checks.positive("the sample rate", sample_rate)
@@ -134,36 +172,73 @@ class burst_receiver(StreamBlock):
         """Each user's packet error rate, for a label."""
         return "   ".join(
             f"{user}: {counts.error_rate:.1%} of {counts.received + counts.lost}"
+            + f" ({counts.undecided} unread)" * bool(counts.undecided)
             for user, counts in self.users.items()
         )
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        known = set(self.receiver.problems)
-        for burst in self.receiver.process(inputs[0][:, 0]):
-            self._publish(burst)
-        for problem in set(self.receiver.problems) - known:
-            _log.warning("%s: there are %s", self.name(), problem)
+        self._report(self.receiver.process(inputs[0][:, 0]))
+        self._pause_due = time.monotonic() + _PAUSE_SECONDS
         return ()
 
+    def flush(self) -> Sequence[np.ndarray]:
+        self._report(self.receiver.flush())
+        return ()
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """The only call that comes while there is no input."""
+        if time.monotonic() > self._pause_due:
+            self._pause_due = math.inf
+            try:
+                self._report(self.receiver.hurry())
+            except Exception as error:
+                fail(self, error)
+        return super().forecast(noutput_items, ninputs)
+
+    def _report(self, bursts: list[Burst]) -> None:
+        for burst in bursts:
+            self._publish(burst)
+        notes = {f"there are {problem}" for problem in self.receiver.problems}
+        if self.receiver.swapped:
+            notes.add("I and Q are swapped; the bursts are decoded all the same")
+        for note in notes - self._warned:
+            _log.warning("%s: %s", self.name(), note)
+        self._warned |= notes
+
     def _publish(self, burst: Burst) -> None:
-        shared = {
-            "snr_db": burst.snr_db,
-            "frequency_offset": float(burst.frequency_offset * self._sample_rate),
-            "clock_offset_ppm": burst.clock_offset_ppm,
-            "sample": burst.start,
-        }
+        shared = self._with(
+            pmt.make_dict(),
+            snr_db=pmt.from_double(burst.snr_db),
+            frequency_offset=pmt.from_double(burst.frequency_offset * self._sample_rate),
+            clock_offset_ppm=pmt.from_double(burst.clock_offset_ppm),
+            sample=pmt.from_long(burst.start),
+        )
         for user, (packet, lost) in enumerate(zip(burst.packets, burst.lost, strict=True), 1):
-            facts = shared | {"user": user, "crc_ok": packet is not None, "lost": lost}
-            if packet is None:
-                self._send("failed", facts, pmt.make_u8vector(0, 0))
-            elif packet.data is not None:
-                vector = pmt.init_u8vector(len(packet.data), list(packet.data))
-                self._send(f"user{user}", facts | {"sequence": packet.sequence}, vector)
+            if packet and packet.data is None:
+                continue
+            facts = self._with(
+                shared,
+                user=pmt.from_long(user),
+                crc_ok=pmt.PMT_T if packet else pmt.PMT_F,
+                lost=pmt.from_long(lost),
+            )
+            if packet:
+                facts = self._with(facts, sequence=pmt.from_long(packet.sequence))
+            data = (packet and packet.data) or b""
+            vector = pmt.init_u8vector(len(data), list(data))
+            self._send(f"user{user}" if packet else "failed", facts, vector)
         if time.monotonic() > self._view_due:
             self._view_due = time.monotonic() + _VIEW_SECONDS
             power = np.abs(burst.channel) ** 2 + 1e-12
-            self._send("channel", {}, pmt.to_pmt((10 * np.log10(power / power.mean())).astype("f")))
-            self._send("cells", {}, pmt.to_pmt(burst.cells))
+            gains = (10 * np.log10(power / power.mean())).astype("f")
+            self._send("channel", pmt.make_dict(), pmt.to_pmt(gains))
+            self._send("cells", pmt.make_dict(), pmt.to_pmt(burst.cells))
 
-    def _send(self, port: str, facts: dict[str, Any], vector: Any) -> None:
-        self.message_port_pub(self._ports[port], pmt.cons(pmt.to_pmt(facts), vector))
+    def _with(self, facts: Any, **more: Any) -> Any:
+        """A PMT dictionary with more entries. `pmt.to_pmt` takes several times as long."""
+        for name, value in more.items():
+            facts = pmt.dict_add(facts, self._keys[name], value)
+        return facts
+
+    def _send(self, port: str, facts: Any, vector: Any) -> None:
+        self.message_port_pub(self._ports[port], pmt.cons(facts, vector))

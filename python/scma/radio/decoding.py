@@ -25,6 +25,8 @@ LEAD = ofdm.burst_length(ofdm.LEADING_SYMBOLS)
 _DC_MATTERS_DB = 18
 # Below this, the training symbols did not confirm the preamble: a lesser peak was taken for it.
 _LEAST_PREAMBLE_SNR = 0.2
+# A payload's own samples can pass for a faint preamble, but not for one that fits this well.
+_CLEAR_FIT = 0.3
 _SHOWN_BLOCKS = 256
 
 
@@ -72,24 +74,30 @@ class Found:
     payload: Payload
 
 
-def read_lead(samples: np.ndarray, swapped: bool) -> Lead | None:
-    """From samples that begin a prefix and REACH before a find. `swapped` is what to try first."""
-    unread = None
-    for cleaned, wary in _lead_versions(samples):
-        for swap in (swapped, not swapped):
-            lead = _read_lead(cleaned, swap, wary)
-            if lead and lead.header:
-                return lead
-            unread = lead if swap == swapped else unread
+def read_lead(samples: np.ndarray, swapped: bool, fit: float) -> Lead | None:
+    """From samples that begin a prefix and REACH before a find that has this fit.
+
+    `swapped` is what to try first.
+    """
+    unread, thorough = None, fit > _CLEAR_FIT
+    for version, wary in _lead_versions(samples, thorough):
+        lead = _read_lead(version, swapped, wary)
+        if lead and lead.header:
+            return lead
+        if thorough and (other := _read_lead(version, not swapped, wary)) and other.header:
+            return other
+        unread = unread if wary else lead
     return unread
 
 
-def _lead_versions(samples: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
+def _lead_versions(samples: np.ndarray, thorough: bool) -> Iterator[tuple[np.ndarray, bool]]:
     """The samples to try, and whether to be wary of damaged symbols."""
     yield (centered := normalized(samples)), False
     if (cleaned := without_tones(centered)) is not centered:
         yield normalized(cleaned), False
-    yield normalized(without_tones(normalized(without_steps(without_impulses(samples)[0])))), True
+    if thorough:
+        level = without_steps(without_impulses(samples)[0])
+        yield normalized(without_tones(normalized(level))), True
 
 
 def _read_lead(samples: np.ndarray, swapped: bool, wary: bool) -> Lead | None:
@@ -139,7 +147,7 @@ def _attempts(found: Found, samples: np.ndarray) -> Iterator[Burst]:
         yield _burst(replace(found, offset=offset), observe(whole, offset, wary=True))
 
     # The mean holds a little of the signal too, which at a high SNR can be what was missing.
-    if first.snr_db > _DC_MATTERS_DB:
+    if first.snr_db > _DC_MATTERS_DB and len(heard) == length:
         yield _burst(found, observe(normalized(samples, center=False)))
 
 

@@ -73,7 +73,7 @@ class Payload:
         observed = self._cells.gather(grid, channel)
         if isinstance(self._link, BicmIdd):
             # Most frames have margin to spare, and one cheap pass is enough for them.
-            quick = _quick_link(self._codebook, k).decode("ssd", *observed, n0=n0)
+            quick = _quick_link(self._link).decode("ssd", *observed, n0=n0)
             bits = quick.bits
             if not quick.success.all():
                 again = ~quick.success.all(axis=1)
@@ -84,8 +84,9 @@ class Payload:
             decided = hard_bits(self._link.ssd(*observed, n0))
             bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
             bits = bits.reshape(frames, users, -1)[..., :k]
-        octets = np.packbits(bits, axis=2) ^ self._whitening
-        return [Packet.unpack(octets[:, user].tobytes(), user, stream) for user in range(users)]
+        octets = (np.packbits(bits).reshape(frames, users, -1) ^ self._whitening).swapaxes(0, 1)
+        raw = np.ascontiguousarray(octets)
+        return [Packet.unpack(raw[user].tobytes(), user, stream) for user in range(users)]
 
 
 def payload_for(codebook: Codebook, header: Header) -> Payload:
@@ -103,5 +104,6 @@ def _link(codebook: Codebook, code: str) -> BicmIdd | Detector:
 
 
 @lru_cache(maxsize=16)
-def _quick_link(codebook: Codebook, k: int) -> BicmIdd:
-    return BicmIdd(codebook, NrLdpc(k, FRAME_BITS, decoder="min-sum"), 1, decoder_iterations=8)
+def _quick_link(link: BicmIdd) -> BicmIdd:
+    code = NrLdpc(link.code.k, link.code.n, decoder="min-sum")
+    return BicmIdd(link.codebook, code, 1, iterations=2, decoder_iterations=8)

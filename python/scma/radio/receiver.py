@@ -72,7 +72,8 @@ class Receiver:
 
     def hurry(self) -> list[Burst]:
         """For a stream that has paused: an unfinished burst, if all its packets can be read."""
-        if not (found := self._waiting):
+        found = self._waiting
+        if not found or self._history.end < (found.start + found.stop) // 2:
             return []
         burst = decode(found, self._history.between(found.start, found.stop))
         if not all(burst.packets):
@@ -125,13 +126,13 @@ class Receiver:
         """Try the highest peaks in the stretch that begins at `first`."""
         for _ in range(_TRIES):
             peak = int(fit.argmax())
-            if fit[peak] <= synchronization.THRESHOLD:
+            if (height := float(fit[peak])) <= synchronization.THRESHOLD:
                 break
             fit[max(peak - 2, 0) : peak + 3] = 0
             start = first + peak * HOP - _MARGIN
             samples = self._history.between(start, start + LEAD + 2 * _MARGIN)
             try:
-                lead = read_lead(samples, self.swapped)
+                lead = read_lead(samples, self.swapped, height)
                 if lead and lead.header:
                     return self._accept(start + ofdm.PREFIX + lead.lock.start, lead, lead.header)
             except UnusableBurst as reason:

@@ -1,55 +1,139 @@
 """The radio chain's speed and memory."""
 
 import argparse
+import os
+import resource
+import subprocess
+import sys
 import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
-from gnuradio import blocks, gr
 
-import scma
+import liquid
 from measure_radio import PROFILE, noisy, through
 from scma.link import RandomStream
-from scma.radio import Receiver, Transmitter
-from scma.radio.recording import write_recording
-from timing import Tables, best_rates, peak_megabytes, timed
+from scma.radio import Packet, Receiver, Transmitter, ofdm
+from scma.radio.payload import Payload
+from timing import Tables, Trial, peak_megabytes, rates_by_round
+
+_BURSTS = 100
+_PACKET_BYTES = 501
+_ROUNDS = 7
+_CASES = ("receiver", 20), ("receiver", 10), ("receiver", 8), ("block", 20)
+
+
+def _per_cpu_second(work: Callable[[], object], amount: float) -> Trial:
+    def trial() -> float:
+        start = time.process_time()
+        work()
+        return amount / (time.process_time() - start)
+
+    return trial
+
+
+def _start(stack: ExitStack, python: str, **variables: str) -> Callable[[str], list[float]]:
+    """Starts radio_trial.py, and returns a function that puts a line to it."""
+    words, pipe = [python, Path(__file__).with_name("radio_trial.py")], subprocess.PIPE
+    process = subprocess.Popen(
+        words, stdin=pipe, stdout=pipe, text=True, env=os.environ | variables
+    )
+    stack.enter_context(process)
+
+    def ask(line: str) -> list[float]:
+        assert process.stdin and process.stdout
+        print(line, file=process.stdin, flush=True)
+        if not (answer := process.stdout.readline()):
+            raise RuntimeError(f"{python} could not run radio_trial.py")
+        return [float(word) for word in answer.split()]
+
+    return ask
+
+
+def _beside_release(samples: np.ndarray, release: str | None, folder: Path) -> Tables:
+    with ExitStack() as stack:
+        versions = {"This version": _start(stack, sys.executable)}
+        if release:
+            versions["--release"] = _start(stack, release)
+            versions["With one BLAS thread"] = _start(stack, release, OPENBLAS_NUM_THREADS="1")
+        rows = []
+        for kind, snr_db in _CASES:
+            noisy(samples, snr_db, 0).astype(np.complex64).tofile(path := folder / "bursts.cf32")
+            rounds = [[ask(f"{kind} {path}") for ask in versions.values()] for _ in range(_ROUNDS)]
+            rates, packets = np.array(rounds).T
+            cells = [
+                f"{np.median(own) / 1e6:.1f} (1/{np.median(rates[0] / own):.2f}), {good.min():.0f}"
+                for own, good in zip(rates, packets, strict=True)
+            ]
+            rows.append([f"{kind} at {snr_db} dB", *cells])
+    yield [f"MS per CPU second (ratio), good packets of {6 * _BURSTS}", *versions], rows
+
+
+def _front_end(samples: np.ndarray) -> None:
+    """The receiver, up to each cell's gain, without the detector and the LDPC decoder."""
+    with mock.patch.object(Payload, "read", lambda *_: [Packet(0, None)] * 6):
+        if len(Receiver().process(samples)) != _BURSTS:
+            raise RuntimeError("the front end missed a burst")
+
+
+def _beside_liquid(samples: np.ndarray, taps: np.ndarray, transmit: Trial) -> Tables:
+    heard = noisy(samples, 20, 0).astype(np.complex64)
+    trials = {
+        "transmitter": transmit,
+        "whole receiver": _per_cpu_second(lambda: Receiver().process(heard), len(heard)),
+        "front end": _per_cpu_second(lambda: _front_end(heard), len(heard)),
+    }
+    if liquid.installed():
+        peer = liquid.Frames(len(heard) // _BURSTS // ofdm.SYMBOL - 4)
+        sent = np.tile(peer.samples, _BURSTS)
+        # Its range of carrier offsets is one spacing.
+        faded = np.convolve(sent, taps / np.linalg.norm(taps))[: len(sent)]
+        faded *= ofdm.rotation(0.3 / ofdm.FFT_SIZE, len(sent))
+        frames = noisy(faded, 20, 0).astype(np.complex64).reshape(_BURSTS, -1)
+        title = f"liquid's ofdmframesync ({peer.share_right(frames):.1%} of bits right)"
+        trials[title] = _per_cpu_second(lambda: peer.synchronize(frames), frames.size)
+    else:
+        print("liquid-dsp is left out: libliquid is not installed (libliquid-dev).\n")
+    rates = rates_by_round(trials, _ROUNDS)
+    rows = [
+        [name, f"{np.median(own) / 1e6:.1f}", f"{np.median(own / rates['front end']):.2f}"]
+        for name, own in rates.items()
+    ]
+    yield ["At 20 dB", "MS per CPU second", "Against the front end"], rows
+
+
+def _cost(*words: object) -> list[str]:
+    """The CPU seconds and the peak megabytes of one `scma` command."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    megabytes = peak_megabytes(*words)
+    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return [f"{seconds:.1f}", f"{megabytes:.0f}"]
+
+
+def _transfers(folder: Path) -> Tables:
+    file, air, rows = folder / "file", folder / "air.ci8", []
+    for megabytes in (0, 2, 20):
+        file.write_bytes(data := np.random.default_rng(0).bytes(megabytes * 10**6 // 6))
+        out = folder / f"received{megabytes}"
+        sending = _cost("tx", *[file] * 6, "--to", air)
+        rows.append([str(megabytes), *sending, *_cost("rx", "--from", air, "--out", out)])
+        if any((out / f"user{user}.bin").read_bytes() != data for user in range(1, 7)):
+            raise RuntimeError("a file did not arrive whole")
+    yield ["MB in six files", "tx CPU s", "tx peak MB", "rx CPU s", "rx peak MB"], rows
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
     rng, transmitter = np.random.default_rng(0), Transmitter()
-    data = [rng.bytes(501) for _ in range(6)]
-    sent = np.concatenate([transmitter.burst(data) for _ in range(100)])
-    samples = through(sent, RandomStream(1, "rooms").gaussian(0, len(PROFILE)) * PROFILE)
-    streams = {snr_db: noisy(samples, snr_db, 0) for snr_db in (20, 10)}
-
-    def in_flowgraph(path: Path) -> None:
-        top = gr.top_block()
-        top.connect(blocks.file_source(8, str(path)), scma.burst_receiver())
-        scma.run(top)
-
+    data = [[rng.bytes(_PACKET_BYTES) for _ in range(6)] for _ in range(_BURSTS)]
+    sent = np.concatenate([transmitter.burst(one) for one in data])
+    taps = RandomStream(1, "rooms").gaussian(0, len(PROFILE)) * PROFILE
+    samples = through(sent, taps)
+    transmit = _per_cpu_second(lambda: [transmitter.burst(one) for one in data], len(sent))
     with tempfile.TemporaryDirectory() as name:
-        short, long = Path(name, "short.cf32"), Path(name, "long.cf32")
-        write_recording(short, [streams[20]] * 2)
-        trials = {
-            "receiver at 20 dB": timed(lambda: Receiver().process(streams[20]), len(samples)),
-            "receiver at 10 dB": timed(lambda: Receiver().process(streams[10]), len(samples)),
-            "receiver block at 20 dB": timed(lambda: in_flowgraph(short), 2 * len(samples)),
-            "transmitter": timed(lambda: [transmitter.burst(data) for _ in range(100)], len(sent)),
-        }
-        rows = [
-            [title, f"{rate / 1e6:.1f}"]
-            for title, rate in best_rates(trials, arguments.seconds, rounds=5).items()
-        ]
-        yield ["Back-to-back coded bursts", "MS/s"], rows
-        rows = []
-        for size in (100_000, 1_000_000):
-            (file := Path(name, "file")).write_bytes(rng.bytes(size))
-            sending = peak_megabytes("tx", *[file] * 6, "--to", long)
-            rows.append(
-                [
-                    str(size),
-                    f"{sending:.0f}",
-                    f"{peak_megabytes('rx', '--from', long, '--out', name):.0f}",
-                ]
-            )
-        yield ["Peak memory (MB), by each file's bytes", "tx", "rx"], rows
+        yield from _beside_release(samples, arguments.release, Path(name))
+        yield from _beside_liquid(samples, taps, transmit)
+        yield from _transfers(Path(name))

@@ -40,6 +40,9 @@ def main() -> None:
     parser.add_argument(
         "--ldpc-peer", type=shlex.split, help="information bit/s for (853, 1024), 10 iterations"
     )
+    parser.add_argument(
+        "--release", metavar="PYTHON", help="the Python of another gr-scma, to time its radio too"
+    )
     parser.add_argument("--seconds", type=float, default=3, help="for each timed figure (3)")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - SECTIONS.keys():

@@ -72,7 +72,7 @@ def test_a_codewords_parts_are_spread_over_the_band():
     assert np.abs(carriers[:, :4] - carriers[:, 4:]).min() >= 36
 
 
-def test_a_version_1_burst_still_decodes():
+def test_a_version_1_burst_still_decodes(instruction_set):
     samples = np.fromfile(ROOT / "tests/data/burst_v1.ci8", np.int8).astype("f").view("F")
     wanted = [f"user {user}".encode() for user in range(1, 7)]
     assert contents(receive(samples)) == [wanted, wanted]
@@ -152,6 +152,96 @@ def test_gain_dc_and_a_tone_do_not_matter(rng, gain, dc, tone):
     time = np.arange(len(samples))
     samples = gain * (samples * np.exp(0.1j * time) + dc + tone * np.exp(0.777j * time))
     assert contents(receive(samples)) == data
+
+
+def hit_each(rng, hit, first, last, snr_db, count=8, **options):
+    """Whether all packets arrive when `hit` changes each burst at a place between these two."""
+    data, bursts = send(rng, count, 100, **options)
+    pieces = []
+    for burst in bursts:
+        piece = noisy(rng, np.convolve(burst, ROOM), snr_db)
+        piece *= np.exp(0.05j * np.arange(len(piece)))
+        hit(piece, rng.integers(first % len(burst), last % len(burst)))
+        pieces.append(piece)
+    return contents(receive(np.concatenate(pieces))) == data
+
+
+PARTS = {
+    "preamble": (0, 576),
+    "training": (576, 880),
+    "header": (880, 1336),
+    "payload's start": (1336, 1500),
+    "payload": (1500, -400),
+    "end": (-400, -1),
+}
+UNCODED = {"codebook": "p-cb1", "code": "uncoded"}
+
+
+@pytest.mark.parametrize("part", PARTS)
+@pytest.mark.parametrize(("above_db", "length"), [(20, 1), (40, 1), (120, 1), (40, 8), (30, 60)])
+def test_an_impulse_costs_no_packet(rng, part, above_db, length):
+    def hit(samples, place):
+        click = np.exp(2j * np.pi * rng.random(length))[: len(samples) - place]
+        samples[place : place + length] += ofdm.RMS_LEVEL * 10 ** (above_db / 20) * click
+
+    assert hit_each(rng, hit, *PARTS[part], snr_db=12, count=4)
+
+
+@pytest.mark.parametrize("part", PARTS)
+@pytest.mark.parametrize("gain", [0.001, 0.1, 0.5, 2, 10, 10j, 1000])
+def test_a_step_of_gain_costs_no_packet(rng, part, gain):
+    def hit(samples, place):
+        samples[place:] *= gain
+
+    assert hit_each(rng, hit, *PARTS[part], snr_db=12, count=4)
+
+
+@pytest.mark.parametrize("gain", [0.1, 10])
+def test_a_step_is_survived_beside_dc_and_an_impulse(rng, gain):
+    def hit(samples, place):
+        samples += 0.3
+        samples[rng.integers(len(samples))] = 100
+        samples[place:] *= gain
+        samples += 0.1j
+
+    assert hit_each(rng, hit, 0, -1, snr_db=14)
+
+
+@pytest.mark.parametrize("value", [0, 1, 25, np.nan])
+def test_uncoded_packets_survive_a_wrong_sample(rng, value):
+    assert hit_each(rng, lambda x, place: x.put(place, value), 1336, -1, 32, **UNCODED)
+
+
+@pytest.mark.parametrize("gain", [0.1, 10])
+def test_uncoded_packets_survive_a_step_of_gain(rng, gain):
+    def hit(samples, place):
+        samples[place:] *= gain
+
+    assert hit_each(rng, hit, 1336, -1, 32, **UNCODED)
+
+
+@pytest.mark.parametrize(("missing", "options"), [(24, UNCODED), (700, {})])
+def test_a_burst_without_its_end_is_read_at_a_flush_or_a_pause(rng, missing, options):
+    data, (burst,) = send(rng, 1, 245, **options)
+    samples = noisy(rng, burst * np.exp(0.05j * np.arange(len(burst))), 32) + 0.2
+    flushed, paused = Receiver(), Receiver()
+    assert flushed.process(samples[:-missing]) == []
+    assert contents(flushed.flush()) == data
+    assert paused.process(samples[:3000]) == paused.hurry() == []
+    assert paused.process(samples[3000:-missing]) == []
+    assert contents(paused.hurry()) == data
+    assert receive(samples[-missing:], paused) == [] and paused.bursts == 1
+
+
+def test_swapped_i_and_q_decode_and_are_named(rng):
+    data, bursts = send(rng, 2)
+    samples = np.convolve(np.concatenate(bursts), ROOM)
+    samples = noisy(rng, samples * np.exp(0.1j * np.arange(len(samples))), 10)
+    receiver = Receiver()
+    for swapped in (True, False):
+        got = receive(samples.imag + 1j * samples.real if swapped else samples, receiver)
+        assert contents(got) == data and receiver.swapped == swapped and not receiver.problems
+        assert got[0].frequency_offset == pytest.approx(0.1 / (2 * np.pi), abs=1e-4)
 
 
 def test_noise_dc_tones_and_silence_give_nothing(rng):

@@ -22,9 +22,10 @@ from scma.radio.synchronization import Lock
 
 LEAD = ofdm.burst_length(ofdm.LEADING_SYMBOLS)
 
-_DC_MATTERS_DB = 18
+_DC_MATTERS = 60  # An SNR of 18 dB.
 # Below this, the training symbols did not confirm the preamble: a lesser peak was taken for it.
 _LEAST_PREAMBLE_SNR = 0.2
+_LEAST_MEDIAN = 0.1  # Of the carriers' mean power. Rayleigh fading has 0.7.
 # A payload's own samples can pass for a faint preamble, but not for one that fits this well.
 _CLEAR_FIT = 0.3
 _SHOWN_BLOCKS = 256
@@ -106,10 +107,16 @@ def _read_lead(samples: np.ndarray, swapped: bool, wary: bool) -> Lead | None:
         return None
     grid, gains, estimate = _observe(samples[ofdm.PREFIX + lock.start :][:LEAD], lock.offset, wary)
     header = read_header(grid, gains, estimate.n0)
-    if not header and estimate.snr <= _LEAST_PREAMBLE_SNR:
+    if not header and not _confirms_preamble(estimate):
         return None
     # The pilots span a longer time than the preamble's lag, so they refine its offset.
     return Lead(Lock(lock.start, lock.offset + estimate.offset), header, swapped)
+
+
+def _confirms_preamble(estimate: ChannelEstimate) -> bool:
+    """The edge of a tone can fit the training too, but only on a few carriers."""
+    power = np.abs(estimate.gains[0]) ** 2
+    return estimate.snr > _LEAST_PREAMBLE_SNR and np.median(power) > _LEAST_MEDIAN * power.mean()
 
 
 def decode(found: Found, samples: np.ndarray) -> Burst:
@@ -124,31 +131,34 @@ def decode(found: Found, samples: np.ndarray) -> Burst:
 
 
 def _attempts(found: Found, samples: np.ndarray) -> Iterator[Burst]:
-    length = found.stop - found.start
+    length, offset = found.stop - found.start, found.offset
 
-    def observe(version: np.ndarray, offset: float = found.offset, wary: bool = False) -> _Observed:
+    def observe(version: np.ndarray, wary: bool = False) -> _Observed:
         return _observe(completed(version, length, offset), offset, wary)
 
-    centered = normalized(samples)
-    plain = observe(centered)
-    yield (first := _burst(found, plain))
-    if (cleaned := without_tones(centered)) is not centered:
-        yield _burst(found, observe(normalized(cleaned)))
+    for center in (True, False):
+        plain = normalized(samples, center)
+        observed = observe(plain)
+        yield _burst(found, observed)
+        damaged, snr = observed.estimate.damaged, observed.estimate.snr
+        if center and (cleaned := without_tones(plain)) is not plain:
+            yield _burst(found, observe(normalized(cleaned)))
 
-    # Zeros at the end stand for samples that never came.
-    heard = samples[: len(samples) - int((samples[::-1] != 0).argmax())]
-    calm, blanked = without_impulses(heard)
-    level = without_steps(calm)
-    if level is not heard or len(heard) < length or plain.estimate.damaged:
-        level = normalized(without_tones(normalized(level)))
-        # What hit the burst may have hit the lead's estimate of the offset too.
-        offset = found.offset + observe(level, wary=True).estimate.offset
-        whole = mended(completed(level, length, offset), blanked, offset)
-        yield _burst(replace(found, offset=offset), observe(whole, offset, wary=True))
+        # Zeros at the end stand for samples that never came.
+        heard = samples[: len(samples) - int((samples[::-1] != 0).argmax())]
+        calm, blanked = without_impulses(heard)
+        level = without_steps(calm, center)
+        if damaged or level is not heard or len(heard) < length:
+            level = normalized(without_tones(normalized(level, center)), center)
+            # What hit the burst may have hit the lead's estimate of the offset too.
+            offset += observe(level, wary=True).estimate.offset
+            whole = mended(completed(level, length, offset), blanked, offset)
+            observed = observe(whole, wary=True)
+            yield _burst(replace(found, offset=offset), observed)
 
-    # The mean holds a little of the signal too, which at a high SNR can be what was missing.
-    if first.snr_db > _DC_MATTERS_DB and len(heard) == length:
-        yield _burst(found, observe(normalized(samples, center=False)))
+        # The mean holds a little of the signal too, which at a high SNR can be what was missing.
+        if max(snr, observed.estimate.snr) < _DC_MATTERS or len(heard) < length:
+            return
 
 
 class _Observed(NamedTuple):

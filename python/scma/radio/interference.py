@@ -62,12 +62,13 @@ def _median(values: np.ndarray) -> np.ndarray:
     return np.partition(values, middle)[..., middle]
 
 
-def without_steps(samples: np.ndarray) -> np.ndarray:
-    """Each stretch between steps of gain at a power of one, without DC; the same array if no step.
+def without_steps(samples: np.ndarray, center: bool = True) -> np.ndarray:
+    """Each stretch between steps of gain, `normalized`; the same array if there is no step.
 
     The likeliest step is found first, and then those on either side of it.
     """
-    edges, stretches = [], deque([(0, len(samples))])
+    edges: list[int] = []
+    stretches = deque([(0, len(samples))])
     while stretches and len(edges) < _MOST_STEPS:
         start, stop = stretches.popleft()
         if step := _likeliest_step(samples[start:stop]):
@@ -75,7 +76,7 @@ def without_steps(samples: np.ndarray) -> np.ndarray:
             stretches += [(start, start + step), (start + step, stop)]
     if not edges:
         return samples
-    return np.concatenate([normalized(part) for part in np.split(samples, sorted(edges))])
+    return np.concatenate([normalized(part, center) for part in np.split(samples, sorted(edges))])
 
 
 def _likeliest_step(samples: np.ndarray) -> int | None:

@@ -10,7 +10,7 @@ _GUARDS = np.arange(ofdm.CARRIERS.max() + 1, ofdm.FFT_SIZE + ofdm.CARRIERS.min()
 _SPILL = np.exp(-2j * np.pi * np.outer(_GUARDS, np.arange(ofdm.FFT_SIZE)) / ofdm.FFT_SIZE)
 _MOST_IN_A_SYMBOL = 16
 _LOWEST_NOISE = 1e-4  # Of the signal.
-# Of the guards' noise: what one wrong sample has to explain. Noise does so once in 4 million symbols.
+# What one wrong sample has to explain, over the guards' noise. Noise does so once in 1e7 symbols.
 _STRAY_EVIDENCE = 20
 # The first quarter of a prefix, as the receiver places it, belongs to the symbol before.
 _REPEATED = ofdm.PREFIX * 3 // 4

@@ -70,7 +70,7 @@ class Payload:
     ) -> list[Packet | None]:
         """Each user's packet, or None where its CRC fails."""
         frames, users, k = self._shape
-        observed = self._cells.gather(grid, channel)
+        observed: tuple[np.ndarray, np.ndarray, np.ndarray] = self._cells.gather(grid, channel)
         if isinstance(self._link, BicmIdd):
             # Most frames have margin to spare, and one cheap pass is enough for them.
             quick = _quick_link(self._link).decode("ssd", *observed, n0=n0)

@@ -79,7 +79,7 @@ struct Cells {
     Samples y(shape);
     Array<float> gain_i(shape), gain_q(shape);
     WithoutGil([&] {
-      radio::GatherCells(grid.data(), channel.data(), in_phase.data(), quadrature.data(),
+      radio::GatherCells(grid.data(), channel.data(), grid_size, in_phase.data(), quadrature.data(),
                          in_phase.size(), y.mutable_data(), gain_i.mutable_data(),
                          gain_q.mutable_data());
     });

@@ -59,7 +59,7 @@ class Reception:
             "snr_db": snr_db if count else None,
             "snr_interval_db": interval,
             "frequency_offset": offset * sample_rate if count else None,
-            "swapped_iq": getattr(receiver, "swapped", False),
+            "swapped_iq": receiver.swapped,
             "files": files,
             "problems": problems,
         }
@@ -72,13 +72,14 @@ class Reception:
 
 def _packet_report(counts: PacketCounts) -> dict[str, Any]:
     """The interval is Clopper and Pearson's, which takes the losses to be independent."""
-    lost, received = counts.lost, counts.received
+    received = counts.received
+    lost = counts.lost + counts.undecided * (not received)  # Nothing shows that it was idle.
     low = special.betaincinv(lost, received + 1, _TAIL) if lost else 0
     high = special.betaincinv(lost + 1, received, 1 - _TAIL) if received else 1
     return {
         "crc_failures": counts.crc_failures,
         "packets": lost + received,
         "lost": lost,
-        "packet_error_rate": counts.error_rate,
+        "packet_error_rate": lost / max(lost + received, 1),
         "packet_error_interval": [float(low), float(high)],
     }

@@ -38,7 +38,7 @@ def _per_cpu_second(work: Callable[[], object], amount: float) -> Trial:
 
 def _start(stack: ExitStack, python: str, **variables: str) -> Callable[[str], list[float]]:
     """Starts radio_trial.py, and returns a function that puts a line to it."""
-    words, pipe = [python, Path(__file__).with_name("radio_trial.py")], subprocess.PIPE
+    words, pipe = [python, str(Path(__file__).with_name("radio_trial.py"))], subprocess.PIPE
     process = subprocess.Popen(
         words, stdin=pipe, stdout=pipe, text=True, env=os.environ | variables
     )
@@ -80,7 +80,7 @@ def _front_end(samples: np.ndarray) -> None:
             raise RuntimeError("the front end missed a burst")
 
 
-def _beside_liquid(samples: np.ndarray, taps: np.ndarray, transmit: Trial) -> Tables:
+def _beside_liquid(samples: np.ndarray, transmit: Trial) -> Tables:
     heard = noisy(samples, 20, 0).astype(np.complex64)
     trials = {
         "transmitter": transmit,
@@ -90,10 +90,9 @@ def _beside_liquid(samples: np.ndarray, taps: np.ndarray, transmit: Trial) -> Ta
     if liquid.installed():
         peer = liquid.Frames(len(heard) // _BURSTS // ofdm.SYMBOL - 4)
         sent = np.tile(peer.samples, _BURSTS)
-        # Its range of carrier offsets is one spacing.
-        faded = np.convolve(sent, taps / np.linalg.norm(taps))[: len(sent)]
-        faded *= ofdm.rotation(0.3 / ofdm.FFT_SIZE, len(sent))
-        frames = noisy(faded, 20, 0).astype(np.complex64).reshape(_BURSTS, -1)
+        # It takes an offset of up to one spacing, and its equaliser is too smooth for our room.
+        turned = sent * ofdm.rotation(0.3 / ofdm.FFT_SIZE, len(sent))
+        frames = noisy(turned, 20, 0).astype(np.complex64).reshape(_BURSTS, -1)
         title = f"liquid's ofdmframesync ({peer.share_right(frames):.1%} of bits right)"
         trials[title] = _per_cpu_second(lambda: peer.synchronize(frames), frames.size)
     else:
@@ -135,5 +134,5 @@ def tables(arguments: argparse.Namespace) -> Tables:
     transmit = _per_cpu_second(lambda: [transmitter.burst(one) for one in data], len(sent))
     with tempfile.TemporaryDirectory() as name:
         yield from _beside_release(samples, arguments.release, Path(name))
-        yield from _beside_liquid(samples, taps, transmit)
+        yield from _beside_liquid(samples, transmit)
         yield from _transfers(Path(name))

@@ -322,6 +322,13 @@ def test_a_sound_header_with_bad_fields_is_reported_and_passed_over(
     assert reason in "".join(receiver.problems)
 
 
+def test_a_header_is_not_taken_for_the_last_one_which_it_nearly_repeats(rng):
+    streams = [0, *(n for bit in range(32) for n in (1 << bit, 0))]
+    samples = np.concatenate([Transmitter(stream=n).burst([b""] * 6) for n in streams])
+    got = receive(noisy(rng, np.convolve(samples, ROOM), 12))
+    assert [burst.header.stream for burst in got] == streams
+
+
 def test_another_codebook_has_to_be_given(rng):
     graph = [[k in (a, b) for a in range(5) for b in range(a)] for k in range(5)]
     codebook = random_codebook(rng, graph, 2)

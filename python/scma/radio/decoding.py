@@ -75,17 +75,22 @@ class Found:
     payload: Payload
 
 
-def read_lead(samples: np.ndarray, swapped: bool, fit: float) -> Lead | None:
+def read_lead(samples: np.ndarray, fit: float, latest: Lead | None) -> Lead | None:
     """From samples that begin a prefix and REACH before a find that has this fit.
 
-    `swapped` is what to try first.
+    A burst is likely to be like the `latest`, so that is tried first.
     """
+    swapped, expected = (latest.swapped, latest.header) if latest else (False, None)
     unread, thorough = None, fit > _CLEAR_FIT
     for version, wary in _lead_versions(samples, thorough):
-        lead = _read_lead(version, swapped, wary)
+        lead = _read_lead(version, swapped, wary, expected)
         if lead and lead.header:
             return lead
-        if thorough and (other := _read_lead(version, not swapped, wary)) and other.header:
+        if (
+            thorough
+            and (other := _read_lead(version, not swapped, wary, expected))
+            and other.header
+        ):
             return other
         unread = unread if wary else lead
     return unread
@@ -101,12 +106,14 @@ def _lead_versions(samples: np.ndarray, thorough: bool) -> Iterator[tuple[np.nda
         yield normalized(without_tones(normalized(level))), True
 
 
-def _read_lead(samples: np.ndarray, swapped: bool, wary: bool) -> Lead | None:
+def _read_lead(
+    samples: np.ndarray, swapped: bool, wary: bool, expected: Header | None
+) -> Lead | None:
     samples = samples.conj() if swapped else samples
     if not (lock := synchronization.lock(samples[ofdm.PREFIX :])):
         return None
     grid, gains, estimate = _observe(samples[ofdm.PREFIX + lock.start :][:LEAD], lock.offset, wary)
-    header = read_header(grid, gains, estimate.n0)
+    header = read_header(grid, gains, estimate.n0, expected)
     if not header and not _confirms_preamble(estimate):
         return None
     # The pilots span a longer time than the preamble's lag, so they refine its offset.

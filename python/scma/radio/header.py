@@ -5,7 +5,7 @@ from __future__ import annotations
 import struct
 import zlib
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -23,6 +23,9 @@ _SSD_FLAG = 0x80
 _CELLS = ofdm.data_cells(ofdm.TRAINING_SYMBOLS, ofdm.LEADING_SYMBOLS)
 _CELLS = _CELLS[RandomStream(0, "header cells").permutation(len(_CELLS))]
 _WHITENING = RandomStream(0, "header whitening").bits(0, 8 * (_FIELDS.size + 4))
+# The share of the LLRs' sizes that may speak against a repeated header. CRC and code together keep
+# headers that differ in a few bits over a quarter of the coded bits apart.
+_MOST_DISSENT = 0.01
 
 
 class UnusableBurst(Exception):
@@ -65,16 +68,32 @@ def _code() -> NrLdpc:
     return NrLdpc(len(_WHITENING), 2 * len(_CELLS))
 
 
-def write_header(fields: bytes, grid: np.ndarray) -> None:
+def _encoded(fields: bytes) -> np.ndarray:
     protected = fields + zlib.crc32(fields).to_bytes(4, "big")
     bits = np.unpackbits(np.frombuffer(protected, np.uint8)) ^ _WHITENING
-    grid.put(_CELLS, ofdm.qpsk(_code().encode(bits[None])))
+    return _code().encode(bits[None])[0]
 
 
-def read_header(grid: np.ndarray, channel: np.ndarray, n0: float) -> Header | None:
-    """None if the CRC fails."""
-    matched = grid.take(_CELLS) * channel.take(_CELLS).conj()
-    llr = matched.view(np.float32) * np.float32(2 * np.sqrt(2) / n0)
+@lru_cache(maxsize=16)
+def _signs(header: Header) -> np.ndarray:
+    return 1 - 2 * _encoded(header.pack()).astype(np.float32)
+
+
+def write_header(fields: bytes, grid: np.ndarray) -> None:
+    grid.put(_CELLS, ofdm.qpsk(_encoded(fields)))
+
+
+def read_header(
+    grid: np.ndarray, channel: np.ndarray, n0: float, expected: Header | None = None
+) -> Header | None:
+    """None if the CRC fails. A clear repeat of `expected` needs no decoding."""
+    matched = (grid.take(_CELLS) * channel.take(_CELLS).conj()).view(np.float32)
+    if (
+        expected
+        and (matched * _signs(expected)).sum() > (1 - 2 * _MOST_DISSENT) * np.abs(matched).sum()
+    ):
+        return expected
+    llr = matched * np.float32(2 * np.sqrt(2) / n0)
     protected = np.packbits(_code().decode(llr[None])[0] ^ _WHITENING).tobytes()
     fields, crc = protected[:-4], int.from_bytes(protected[-4:], "big")
     return Header.unpack(fields) if zlib.crc32(fields) == crc else None

@@ -5,7 +5,7 @@ import numpy as np
 from scma.link.simd import kernels
 
 _LARGEST_SAMPLE = 1e15  # Its square, summed, still fits a float.
-_FIRST_CAPACITY = 1 << 19
+_FIRST_CAPACITY = 1 << 20
 
 
 class History:

@@ -17,6 +17,7 @@ from scma.radio.header import Header
 from scma.radio.packets import CODES, FRAME_BITS, Packet
 
 _UNCODED_ITERATIONS = 10
+_Observed = tuple[np.ndarray, np.ndarray, np.ndarray]  # y, and the gains of I and Q.
 
 
 class Payload:
@@ -69,24 +70,39 @@ class Payload:
         self, grid: np.ndarray, channel: np.ndarray, n0: float, stream: int
     ) -> list[Packet | None]:
         """Each user's packet, or None where its CRC fails."""
-        frames, users, k = self._shape
-        observed: tuple[np.ndarray, np.ndarray, np.ndarray] = self._cells.gather(grid, channel)
+        observed: _Observed = self._cells.gather(grid, channel)
         if isinstance(self._link, BicmIdd):
-            # Most frames have margin to spare, and one cheap pass is enough for them.
-            quick = _quick_link(self._link).decode("ssd", *observed, n0=n0)
-            bits = quick.bits
-            if not quick.success.all():
-                again = ~quick.success.all(axis=1)
-                blocks = np.repeat(again, self._frame_blocks)
-                hard = (array.compress(blocks, axis=0) for array in observed)
-                bits[again] = self._link.decode("ssd", *hard, n0=n0).bits
-        else:
-            decided = hard_bits(self._link.ssd(*observed, n0))
-            bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
-            bits = bits.reshape(frames, users, -1)[..., :k]
-        octets = (np.packbits(bits).reshape(frames, users, -1) ^ self._whitening).swapaxes(0, 1)
-        raw = np.ascontiguousarray(octets)
-        return [Packet.unpack(raw[user].tobytes(), user, stream) for user in range(users)]
+            return self._decode(self._link, observed, n0, stream)
+        frames, users, k = self._shape
+        decided = hard_bits(self._link.ssd(*observed, n0))
+        bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
+        return self._packets(bits.reshape(frames, users, -1)[..., :k], stream)
+
+    def _decode(
+        self, link: BicmIdd, observed: _Observed, n0: float, stream: int
+    ) -> list[Packet | None]:
+        """Most frames have margin to spare, and one cheap pass is enough for them."""
+        quick = _quick_link(link).decode("ssd", *observed, n0=n0)
+        bits, success = quick.bits, quick.success
+
+        def in_full(frames: np.ndarray) -> list[Packet | None]:
+            if frames.any():
+                blocks = np.repeat(frames, self._frame_blocks)
+                full = link.decode("ssd", *(a.compress(blocks, axis=0) for a in observed), n0=n0)
+                bits[frames], success[frames] = full.bits, full.success
+            return self._packets(bits, stream)
+
+        easy = success.all(axis=1)
+        packets = in_full(~easy)
+        # Parity checks that all hold under a failed CRC are a wrong codeword.
+        if any(not packet and success[:, user].all() for user, packet in enumerate(packets)):
+            return [a or b for a, b in zip(packets, in_full(easy), strict=True)]
+        return packets
+
+    def _packets(self, bits: np.ndarray, stream: int) -> list[Packet | None]:
+        octets = np.packbits(bits).reshape(self._whitening.shape) ^ self._whitening
+        raw = np.ascontiguousarray(octets.swapaxes(0, 1))
+        return [Packet.unpack(own.tobytes(), user, stream) for user, own in enumerate(raw)]
 
 
 def payload_for(codebook: Codebook, header: Header) -> Payload:

@@ -18,7 +18,8 @@ from scma.radio.synchronization import HOP, REACH
 
 __all__ = ["Burst", "Receiver"]
 
-_PIECE = 1 << 16  # Small enough to stay in the cache from the search to the demodulation.
+_PIECE = 1 << 18
+_SEARCH_PIECE = 1 << 16  # A tone has to be steady for this long.
 # A preamble gives lesser peaks up to its own length before its true one.
 _PEAK_HOPS = ofdm.PREAMBLE_LENGTH // HOP
 _TRIES = 3
@@ -48,11 +49,15 @@ class Receiver:
         self.bursts = 0
         self.problems: Counter[str] = Counter()
         """How often each thing went wrong before a payload was reached."""
-        self.swapped = False
-        """Whether the latest burst came with I and Q swapped. Such bursts are decoded too."""
+        self._latest: Lead | None = None
         self._history = History(_MARGIN)
         self._searched = 0
         self._waiting: Found | None = None
+
+    @property
+    def swapped(self) -> bool:
+        """Whether the latest burst came with I and Q swapped. Such bursts are decoded too."""
+        return bool(self._latest and self._latest.swapped)
 
     def process(self, samples: ArrayLike) -> list[Burst]:
         """The bursts that these samples complete, in order."""
@@ -85,7 +90,9 @@ class Receiver:
         keep = self._waiting.start if self._waiting else self._searched - _MARGIN
         if unusable := self._history.append(samples, keep):
             self.problems["samples that were NaN, infinite or huge"] += unusable
-        return [self._counted(decode(*job)) for job in self._complete_bursts()]
+        # Each stage runs on all the bursts in turn, which keeps its code in the cache.
+        bursts = [decode(*job) for job in list(self._complete_bursts())]
+        return [self._counted(burst) for burst in bursts]
 
     def _counted(self, burst: Burst) -> Burst:
         self.bursts += 1
@@ -107,20 +114,19 @@ class Receiver:
 
     def _finds(self) -> Iterator[Found]:
         """Search as far as the samples allow. The next burst is looked for even inside this one."""
-        if (room := self._history.end - _LOOK_AHEAD - self._searched) < 0:
-            return
-        first, hops = self._searched, room // HOP + 1
-        stop = first + (hops + _PEAK_HOPS) * HOP + ofdm.PREAMBLE_LENGTH
-        fit = synchronization.search(self._history.between(first, stop))
-        for hop in np.flatnonzero(fit[:hops] > synchronization.THRESHOLD).tolist():
-            if first + hop * HOP < self._searched:
-                continue
-            found = self._follow_up(first + hop * HOP, fit[hop : hop + _PEAK_HOPS + 1].copy())
-            passed = found.start + LEAD - first if found else (hop + _PEAK_HOPS) * HOP
-            self._searched = first + passed // HOP * HOP
-            if found:
-                yield found
-        self._searched = max(self._searched, first + hops * HOP)
+        while (room := self._history.end - _LOOK_AHEAD - self._searched) >= 0:
+            first, hops = self._searched, min(room, _SEARCH_PIECE) // HOP + 1
+            stop = first + (hops + _PEAK_HOPS) * HOP + ofdm.PREAMBLE_LENGTH
+            fit = synchronization.search(self._history.between(first, stop))
+            for hop in np.flatnonzero(fit[:hops] > synchronization.THRESHOLD).tolist():
+                if first + hop * HOP < self._searched:
+                    continue
+                found = self._follow_up(first + hop * HOP, fit[hop : hop + _PEAK_HOPS + 1].copy())
+                passed = found.start + LEAD - first if found else (hop + _PEAK_HOPS) * HOP
+                self._searched = first + passed // HOP * HOP
+                if found:
+                    yield found
+            self._searched = max(self._searched, first + hops * HOP)
 
     def _follow_up(self, first: int, fit: np.ndarray) -> Found | None:
         """Try the highest peaks in the stretch that begins at `first`."""
@@ -132,7 +138,7 @@ class Receiver:
             start = first + peak * HOP - _MARGIN
             samples = self._history.between(start, start + LEAD + 2 * _MARGIN)
             try:
-                lead = read_lead(samples, self.swapped, height)
+                lead = read_lead(samples, height, self._latest)
                 if lead and lead.header:
                     return self._accept(start + ofdm.PREFIX + lead.lock.start, lead, lead.header)
             except UnusableBurst as reason:
@@ -144,7 +150,7 @@ class Receiver:
         return None
 
     def _accept(self, start: int, lead: Lead, header: Header) -> Found:
-        self.swapped = lead.swapped
+        self._latest = lead
         if header.fingerprint not in self._codebooks:
             raise UnusableBurst("an unknown codebook; give the receiver the transmitter's")
         payload = payload_for(self._codebooks[header.fingerprint], header)

@@ -2,6 +2,7 @@
 
 import argparse
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from gnuradio import blocks, channels, gr
@@ -22,6 +23,7 @@ _PAD = 200
 # Where the channel model's interpolator and the taps put the middle of the cyclic prefix.
 _TRUE_START = _PAD - 3 + len(PROFILE) // 2 - ofdm.PREFIX // 2
 _ROOMS = 400
+_HITS = 100
 _PACKET_BYTES = 245
 _TARGET = 1e-2
 
@@ -48,6 +50,7 @@ class _Link:
     channels: list[np.ndarray]
 
     @classmethod
+    @cache
     def make(cls, codebook: str, code: str, ssd: bool) -> "_Link":
         rng, transmitter = np.random.default_rng(1), Transmitter(codebook, code, ssd)
         header = Receiver().process(transmitter.burst([bytes(_PACKET_BYTES)] * 6))[0].header
@@ -105,8 +108,33 @@ def _finding() -> list[list]:
     return [*rows, ["bursts found in 1e8 samples of noise", false]]
 
 
+def _disturbed(link: _Link, snr_db: float, kind: str, decibels: float) -> int:
+    """The packets lost when each burst is hit once, each a little later than the last."""
+    good, size = 0, 10 ** (decibels / 20)
+    for seed, samples in enumerate(link.received[:_HITS]):
+        heard = noisy(samples, snr_db, seed)
+        place = _PAD + (len(samples) - 2 * _PAD) * seed // _HITS
+        if kind == "impulse":
+            heard[place] += size * ofdm.RMS_LEVEL
+        elif kind == "step":
+            heard[place:] *= size
+        good += sum(p is not None for burst in Receiver().process(heard) for p in burst.packets)
+    return 6 * _HITS - good
+
+
+def _disturbances() -> Tables:
+    links = (_Link.make("ami-cb1", "1/2", True), 12), (_Link.make("p-cb1", "uncoded", True), 32)
+    hits = ("nothing", 0), ("impulse", 20), ("impulse", 40), ("step", 20), ("step", -20)
+    rows = [
+        [f"{kind}, {decibels:+} dB", *(_disturbed(*link, kind, decibels) for link in links)]
+        for kind, decibels in hits
+    ]
+    yield [f"Packets lost of {6 * _HITS}", "Rate 1/2 at 12 dB", "Uncoded at 32 dB"], rows
+
+
 def tables(arguments: argparse.Namespace) -> Tables:
     yield ["Finding", ""], _finding()
+    yield from _disturbances()
     rows = []
     for codebook, code, start, step in (
         ("ami-cb1", "1/2", 6, 0.5),

@@ -2,8 +2,11 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, channels, filter, gr
+from hypothesis import given
+from hypothesis import strategies as st
 
 import scma
+from scma.blocks import pdu as wire
 from scma.radio import Transmitter
 from support import wait_until
 
@@ -41,6 +44,13 @@ def test_pdus_cross_a_channel_with_their_metadata(rng, continuous):
     assert facts[1]["frequency_offset"] == pytest.approx(20_000, abs=100)
     assert facts[1]["snr_db"] == pytest.approx(20, abs=1)
     assert receiver.users[1].received == 0 and "3: 0.0% of 4" in receiver.summary()
+
+
+@given(st.booleans(), st.integers(-(2**63), 2**63 - 1), st.floats(allow_nan=False), st.binary())
+def test_a_pdu_is_what_pmt_would_make(truth, whole, real, data):
+    ours = wire.pdu(wire.entries(c=real, b=whole) + wire.entries(a=truth), data)
+    facts = pmt.to_pmt({"a": truth, "b": whole, "c": real})
+    assert pmt.is_pdu(ours) and pmt.equal(ours, pmt.cons(facts, pmt.cdr(pdu(data))))
 
 
 def test_a_failed_packet_goes_to_its_own_port_without_data():

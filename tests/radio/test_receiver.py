@@ -3,7 +3,7 @@ import struct
 import numpy as np
 import pytest
 from gnuradio import blocks, channels, gr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scma
@@ -231,6 +231,25 @@ def test_a_burst_without_its_end_is_read_at_a_flush_or_a_pause(rng, missing, opt
     assert paused.process(samples[3000:-missing]) == []
     assert contents(paused.hurry()) == data
     assert receive(samples[-missing:], paused) == [] and paused.bursts == 1
+
+
+_PLACES = st.integers(0, 6000)
+_GAINS = st.sampled_from([0, 1e-30, 1e-9, 0.1, -1, 30, 1e14, np.inf])
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(_PLACES, _PLACES, _GAINS), max_size=4), _PLACES)
+def test_no_damage_raises_or_gives_a_wrong_packet(stretches, stop):
+    rng = np.random.default_rng(5)
+    data, (samples,) = send(rng, 1, 100, **UNCODED)
+    with np.errstate(all="ignore"):
+        for start, length, gain in stretches:
+            samples[start : start + length] *= np.float32(gain)
+    with np.errstate(divide="raise", over="raise", invalid="raise"):
+        got = receive(samples[: 1300 + stop])
+    for burst, packets in zip(got, contents(got), strict=True):
+        assert np.isfinite([burst.snr_db, burst.frequency_offset, *burst.cells]).all()
+        assert all(ours in (None, sent) for ours, sent in zip(packets, data[0], strict=True))
 
 
 def test_swapped_i_and_q_decode_and_are_named(rng):

@@ -16,6 +16,7 @@ from gnuradio import blocks, gr
 
 from scma import checks
 from scma.blocks.failure import fail
+from scma.blocks.pdu import entries, pdu
 from scma.blocks.settings import sized_codebook
 from scma.blocks.stream import Port, StreamBlock
 from scma.codebook import CodebookLike
@@ -27,17 +28,8 @@ _log = logging.getLogger("scma")
 _LONGEST_QUEUE = 10_000  # Packets of one user, which is at most 31 MB.
 _IDLE_SAMPLES = 2048
 _VIEW_SECONDS = 0.1
+_GATE_ITEMS = 1 << 16
 _PAUSE_SECONDS = 0.2  # GNU Radio wakes a block that has no input every 0.25 s.
-_METADATA = (
-    "user",
-    "sequence",
-    "crc_ok",
-    "snr_db",
-    "frequency_offset",
-    "clock_offset_ppm",
-    "sample",
-    "lost",
-)
 
 
 class burst_transmitter(StreamBlock):
@@ -133,7 +125,6 @@ class burst_receiver(StreamBlock):
         self._ports = {name: pmt.intern(name) for name in (*users, "failed", "channel", "cells")}
         for port in self._ports.values():
             self.message_port_register_out(port)
-        self._keys = {name: pmt.intern(name) for name in _METADATA}
         self._view_due = 0.0
         self._shell = self._behind_gate()
         self.reset()
@@ -144,6 +135,8 @@ class burst_receiver(StreamBlock):
         shell = gr.hier_block2(self.name(), gr.io_signature(1, 1, size), gr.io_signature(0, 0, 0))
         core = SimpleNamespace(to_basic_block=partial(gr.basic_block.to_basic_block, self))
         self.gates = [blocks.copy(size)]
+        # GNU Radio sizes the buffer before a block by this. A small one wakes threads too often.
+        self.gates[0].set_relative_rate(1 / _GATE_ITEMS)
         shell.connect(shell, *self.gates, core, blocks.null_sink(1))
         for name in self._ports:
             shell.message_port_register_hier_out(name)
@@ -206,39 +199,25 @@ class burst_receiver(StreamBlock):
         self._warned |= notes
 
     def _publish(self, burst: Burst) -> None:
-        shared = self._with(
-            pmt.make_dict(),
-            snr_db=pmt.from_double(burst.snr_db),
-            frequency_offset=pmt.from_double(burst.frequency_offset * self._sample_rate),
-            clock_offset_ppm=pmt.from_double(burst.clock_offset_ppm),
-            sample=pmt.from_long(burst.start),
+        shared = entries(
+            snr_db=burst.snr_db,
+            frequency_offset=burst.frequency_offset * self._sample_rate,
+            clock_offset_ppm=burst.clock_offset_ppm,
+            sample=burst.start,
         )
         for user, (packet, lost) in enumerate(zip(burst.packets, burst.lost, strict=True), 1):
-            if packet and packet.data is None:
-                continue
-            facts = self._with(
-                shared,
-                user=pmt.from_long(user),
-                crc_ok=pmt.PMT_T if packet else pmt.PMT_F,
-                lost=pmt.from_long(lost),
-            )
-            if packet:
-                facts = self._with(facts, sequence=pmt.from_long(packet.sequence))
-            data = (packet and packet.data) or b""
-            vector = pmt.init_u8vector(len(data), list(data))
-            self._send(f"user{user}" if packet else "failed", facts, vector)
+            facts = shared + entries(user=user, crc_ok=packet is not None, lost=lost)
+            if packet is None:
+                self._send("failed", pdu(facts, b""))
+            elif packet.data is not None:
+                facts += entries(sequence=packet.sequence)
+                self._send(f"user{user}", pdu(facts, packet.data))
         if time.monotonic() > self._view_due:
             self._view_due = time.monotonic() + _VIEW_SECONDS
             power = np.abs(burst.channel) ** 2 + 1e-12
             gains = (10 * np.log10(power / power.mean())).astype("f")
-            self._send("channel", pmt.make_dict(), pmt.to_pmt(gains))
-            self._send("cells", pmt.make_dict(), pmt.to_pmt(burst.cells))
+            for port, values in (("channel", gains), ("cells", burst.cells)):
+                self._send(port, pmt.cons(pmt.make_dict(), pmt.to_pmt(values)))
 
-    def _with(self, facts: Any, **more: Any) -> Any:
-        """A PMT dictionary with more entries. `pmt.to_pmt` takes several times as long."""
-        for name, value in more.items():
-            facts = pmt.dict_add(facts, self._keys[name], value)
-        return facts
-
-    def _send(self, port: str, facts: Any, vector: Any) -> None:
-        self.message_port_pub(self._ports[port], pmt.cons(facts, vector))
+    def _send(self, port: str, message: Any) -> None:
+        self.message_port_pub(self._ports[port], message)

@@ -57,10 +57,27 @@ struct SegmentSums {
         hn::StoreU(sums[kind], hn::ScalableTag<float>(), (*this)[kind] + hop);
       }
     }
+    ReplaceImpulses();
     for (int kind = 0; kind < kKinds; ++kind) {
       float* x = (*this)[kind];
       const size_t count = hops - (kLag - 1) - (kind >= kProductI ? kLag : 0);
       for (size_t h = 0; h < count; ++h) x[h] = (x[h] + x[h + 1]) + (x[h + 2] + x[h + 3]);
+    }
+  }
+
+  // A hop far stronger than those around it takes the sums of an earlier one. Zeros would not do,
+  // as they would upset the DC offset.
+  void ReplaceImpulses() {
+    constexpr size_t kApart = 2;  // An impulse can lie across two hops.
+    constexpr float kFarStronger = 4;
+    const float* energy = (*this)[kEnergy];
+    for (size_t h = kLag + kApart; h + kApart < hops; ++h) {
+      if (energy[h] <= kFarStronger * std::max(energy[h - kApart], energy[h + kApart])) continue;
+      for (int kind = 0; kind < kKinds; ++kind) {
+        float* x = (*this)[kind];
+        x[h] = x[h - kApart];
+        if (kind >= kProductI) x[h - kLag] = x[h - kLag - kApart];
+      }
     }
   }
 

@@ -187,6 +187,14 @@ def test_an_impulse_costs_no_packet(rng, part, above_db, length):
     assert hit_each(rng, hit, *PARTS[part], snr_db=12, count=4)
 
 
+@pytest.mark.parametrize("period", [75, 128, 200])
+def test_a_train_of_impulses_costs_no_packet(rng, period):
+    def hit(samples, place):
+        samples[place::period] += 25
+
+    assert hit_each(rng, hit, 0, period, snr_db=12, count=4)
+
+
 @pytest.mark.parametrize("part", PARTS)
 @pytest.mark.parametrize("gain", [0.001, 0.1, 0.5, 2, 10, 10j, 1000])
 def test_a_step_of_gain_costs_no_packet(rng, part, gain):

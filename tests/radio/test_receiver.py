@@ -3,7 +3,7 @@ import struct
 import numpy as np
 import pytest
 from gnuradio import blocks, channels, gr
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scma
@@ -187,6 +187,14 @@ def test_an_impulse_costs_no_packet(rng, part, above_db, length):
     assert hit_each(rng, hit, *PARTS[part], snr_db=12, count=4)
 
 
+@pytest.mark.parametrize("period", [75, 128, 200])
+def test_a_train_of_impulses_costs_no_packet(rng, period):
+    def hit(samples, place):
+        samples[place::period] += 25
+
+    assert hit_each(rng, hit, 0, period, snr_db=12, count=4)
+
+
 @pytest.mark.parametrize("part", PARTS)
 @pytest.mark.parametrize("gain", [0.001, 0.1, 0.5, 2, 10, 10j, 1000])
 def test_a_step_of_gain_costs_no_packet(rng, part, gain):
@@ -231,6 +239,25 @@ def test_a_burst_without_its_end_is_read_at_a_flush_or_a_pause(rng, missing, opt
     assert paused.process(samples[3000:-missing]) == []
     assert contents(paused.hurry()) == data
     assert receive(samples[-missing:], paused) == [] and paused.bursts == 1
+
+
+_PLACES = st.integers(0, 6000)
+_GAINS = st.sampled_from([0, 1e-30, 1e-9, 0.1, -1, 30, 1e14, np.inf])
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(_PLACES, _PLACES, _GAINS), max_size=4), _PLACES)
+def test_no_damage_raises_or_gives_a_wrong_packet(stretches, stop):
+    rng = np.random.default_rng(5)
+    data, (samples,) = send(rng, 1, 100, **UNCODED)
+    with np.errstate(all="ignore"):
+        for start, length, gain in stretches:
+            samples[start : start + length] *= np.float32(gain)
+    with np.errstate(divide="raise", over="raise", invalid="raise"):
+        got = receive(samples[: 1300 + stop])
+    for burst, packets in zip(got, contents(got), strict=True):
+        assert np.isfinite([burst.snr_db, burst.frequency_offset, *burst.cells]).all()
+        assert all(ours in (None, sent) for ours, sent in zip(packets, data[0], strict=True))
 
 
 def test_swapped_i_and_q_decode_and_are_named(rng):
@@ -320,6 +347,13 @@ def test_a_sound_header_with_bad_fields_is_reported_and_passed_over(
     receiver = Receiver()
     assert contents(receiver.process(np.concatenate([ofdm.modulate(grid), *bursts]))) == data
     assert reason in "".join(receiver.problems)
+
+
+def test_a_header_is_not_taken_for_the_last_one_which_it_nearly_repeats(rng):
+    streams = [0, *(n for bit in range(32) for n in (1 << bit, 0))]
+    samples = np.concatenate([Transmitter(stream=n).burst([b""] * 6) for n in streams])
+    got = receive(noisy(rng, np.convolve(samples, ROOM), 12))
+    assert [burst.header.stream for burst in got] == streams
 
 
 def test_another_codebook_has_to_be_given(rng):

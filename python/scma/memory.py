@@ -13,6 +13,8 @@ def keep_freed_memory() -> None:
 
     Faulting the pages in again can cost as much as the arithmetic on them. The price is up to
     128 MB held for reuse. With another C library this does nothing.
+
+    It acts on the whole process, so call it only in one of our own, never in a user's.
     """
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_M_MMAP_THRESHOLD, _KEPT_BYTES)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import scma
+from scma.memory import keep_freed_memory
 
 _COMMANDS = {
     "ber": "simulate error rates",
@@ -29,6 +30,7 @@ EXIT_FAILED, EXIT_INTERRUPTED = 1, 130
 def main(argv: Sequence[str] | None = None) -> int:
     words = _join_negative_values(sys.argv[1:] if argv is None else argv)
     logging.basicConfig(format="scma: %(message)s")
+    keep_freed_memory()
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
         status = arguments.run(arguments) or 0

@@ -5,7 +5,6 @@ limit. So the counts do not depend on the workers, their timing or any interrupt
 sizes here changes what a seed gives, and needs a new version of the result format.
 """
 
-import threading
 import time
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from scma.experiment import array_engine
 from scma.experiment.results import Point, Results
 from scma.experiment.settings import Curve
 from scma.link.random import derive_seed
-from scma.memory import keep_freed_memory
+from scma.workers import cancelled
 
 # In 4x6, M = 4 blocks, of which a core does about 2^22 in a second. Chunks double up to the
 # usual size, so easy points end soon; long points go on to the largest, to spare a scheduler.
@@ -31,18 +30,17 @@ class Chunk:
     count: int
 
 
-def run_chunk(chunk: Chunk, cancel: threading.Event | None = None) -> tuple[Point, float]:
+def run_chunk(chunk: Chunk) -> tuple[Point, float]:
     """The chunk's counts, and the seconds that it took."""
     simulate = array_engine.simulate
     if chunk.curve.engine == "flowgraph":
         from scma.experiment import flowgraph_engine
 
         simulate = flowgraph_engine.simulate
-    keep_freed_memory()
     start = time.perf_counter()
     # Curves share a point's bits, gains and noise, which sharpens comparisons between them.
     seed = derive_seed(chunk.seed, f"Eb/N0 {chunk.ebn0_db!r}")
-    point = simulate(chunk.curve, chunk.ebn0_db, seed, chunk.first, chunk.count, cancel)
+    point = simulate(chunk.curve, chunk.ebn0_db, seed, chunk.first, chunk.count, cancelled())
     return point, time.perf_counter() - start
 
 

@@ -2,19 +2,16 @@
 
 import fcntl
 import glob
-import queue
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 from scma import checks, storage
-from scma.experiment.chunks import Chunk, PointProgress
+from scma.experiment.chunks import PointProgress, run_chunk
 from scma.experiment.results import Results, difference
 from scma.experiment.settings import Sweep
-from scma.experiment.workers import DaskWorkers, LocalWorkers
+from scma.workers import Running, Workers, open_workers
 
 _SAVE_SECONDS = 0.5
 _PROGRESS_SECONDS = 0.25
@@ -44,8 +41,7 @@ def run(
             stack.enter_context(_exclusive(storage.check_writable(out)))
             _resume(results, Path(out))
         if not results.complete:
-            pool = DaskWorkers(scheduler) if scheduler else LocalWorkers(threads)
-            stack.enter_context(closing(pool))
+            pool = stack.enter_context(open_workers(threads, scheduler))
             save = _Every(_SAVE_SECONDS, lambda: None if out is None else results.save(out))
             stack.callback(save.action)
             points = [PointProgress(results, point) for point in results.points]
@@ -70,32 +66,24 @@ class _Every:
             self._due = time.monotonic() + self._seconds
 
 
-def _work(points: list[PointProgress], pool: Any) -> Iterator[None]:
+def _work(points: list[PointProgress], pool: Workers) -> Iterator[None]:
     """Hand out chunks and take in their counts, yielding between the two."""
-    finished: queue.SimpleQueue = queue.SimpleQueue()
-    running: dict[Any, tuple[PointProgress, Chunk]] = {}
+    running = Running(pool)
     while points := [point for point in points if not point.done]:
-        while len(running) < pool.count() * (1 + pool.spare_chunks):
+        while running.has_room:
             # The least advanced point goes first, so all have a rate and a time estimate early.
             wanting = (point for point in points if point.wants_more())
             if not (point := min(wanting, key=lambda p: p.handed_out, default=None)):
                 break
             chunk = point.next_chunk()
-            future = pool.submit(chunk)
-            running[future] = point, chunk
-            future.add_done_callback(finished.put)
+            running.start((point, chunk), run_chunk, chunk)
         yield
-        try:
-            future = finished.get(timeout=_PROGRESS_SECONDS)
-            point, chunk = running.pop(future)
-            point.accept(chunk, *future.result())
-        except queue.Empty:
-            continue
-        except CancelledError as error:
-            raise ConnectionError(f"the Dask scheduler dropped the work ({error})") from error
+        if finished := running.take(_PROGRESS_SECONDS):
+            (point, chunk), result = finished
+            point.accept(chunk, *result)
 
 
-def _time_left(points: list[PointProgress], pool: Any) -> float | None:
+def _time_left(points: list[PointProgress], pool: Workers) -> float | None:
     seconds = [left for point in points if (left := point.work_left()) is not None]
     return sum(seconds) / pool.count() if len(seconds) == len(points) and pool.count() else None
 

@@ -124,3 +124,17 @@ def no_nan(name: str, array: np.ndarray) -> None:
     if array.size and np.isnan(array.max()):
         where = tuple(int(i) for i in np.argwhere(np.isnan(array))[0])
         raise ValueError(f"{name} holds NaN at index {where}")
+
+
+def finite(name: str, array: np.ndarray) -> None:
+    if not np.isfinite(array).all():
+        no_nan(name, np.abs(array))
+        where = tuple(int(i) for i in np.argwhere(np.isinf(array))[0])
+        raise ValueError(f"{name} holds an infinity at index {where}")
+
+
+def llrs(name: str, value: ArrayLike, expected: tuple[int | str, ...]) -> np.ndarray:
+    array = numeric(name, value)
+    shape(name, array, expected)
+    no_nan(name, array)
+    return array

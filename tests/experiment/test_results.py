@@ -14,7 +14,8 @@ VERSION_1 = ROOT / "tests/data/results_v1.json"
 def test_a_version_1_file_still_opens_whole_and_its_seed_gives_its_counts(tmp_path):
     stored = experiment.Results.load(VERSION_1)
     stored.save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(VERSION_1.read_text())
+    again = json.loads((tmp_path / "again.json").read_text())
+    assert again == json.loads(VERSION_1.read_text()) | {"version": 2}
     assert stored.sweep.curves[1].coding == experiment.Coding(40, 120)
     assert experiment.run(stored.sweep).points == stored.points
 

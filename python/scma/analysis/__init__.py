@@ -1,7 +1,7 @@
 """Distances, error bounds and mutual information of any codebook.
 
-`channel` is `ssd`, `rayleigh` (conventional SCMA), `awgn` or `uplink`. `ebn0_db` is a number or an
-array, and `rate` is the code rate that it allows for.
+`channel` is `ssd`, `rayleigh` (conventional SCMA), `awgn` or `uplink`, or a model of `scma.link`.
+`ebn0_db` is a number or an array, and `rate` is the code rate that it allows for.
 """
 
 from scma.analysis.distances import (

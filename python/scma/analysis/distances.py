@@ -14,29 +14,27 @@ from scma.analysis.fading import branches, check_channel, mean_decay
 from scma.analysis.pairs import LARGEST_TENSOR, UserPairs, bit_errors, pair_sums
 from scma.codebook import Codebook, CodebookLike, as_codebook
 from scma.codebook.codebook import ROUND_OFF
+from scma.link.channel_models import ChannelLike
 
 _SEARCH_STEP = 1 << 16
 _SEARCH_BUDGET = 2 * 10**8
 
 
-def pair_squares(words: np.ndarray, channel: str) -> np.ndarray:
+def pair_squares(words: np.ndarray, channel: ChannelLike) -> np.ndarray:
     """(branches, M, M): squared distances between one user's codewords (K, M), round-off as 0."""
     squares = np.concatenate(branches(channel, [words[:, :, None] - words[:, None, :]]))
     return np.where(squares > (ROUND_OFF * np.abs(words).max()) ** 2, squares, 0)
 
 
-def pair_products(words: np.ndarray, channel: str) -> np.ndarray:
+def pair_products(words: np.ndarray, channel: ChannelLike) -> np.ndarray:
     """(M, M): products of the squares that are not zero; zero for equal codewords."""
     squares = pair_squares(words, channel)
     return np.where(squares > 0, squares, 1).prod(axis=0) * squares.any(axis=0)
 
 
-def pair_decays(words: np.ndarray, channel: str, n0: float) -> np.ndarray:
+def pair_decays(words: np.ndarray, channel: ChannelLike, n0: float) -> np.ndarray:
     """(M, M): the Chernoff factor of each pair of one user's codewords."""
-    squares = pair_squares(words, channel)
-    return mean_decay(
-        channel, [squares.sum(axis=0)] if channel == "awgn" else list(squares), 1 / (4 * n0)
-    )
+    return mean_decay(channel, list(pair_squares(words, channel)), 1 / (4 * n0))
 
 
 def _user_words(codebook: CodebookLike) -> np.ndarray:
@@ -58,7 +56,7 @@ def mmpd(codebook: CodebookLike) -> np.ndarray:
     return np.array([_distinct(pair_products(w, "ssd")).min() for w in _user_words(codebook)])
 
 
-def user_diversity_orders(codebook: CodebookLike, channel: str = "ssd") -> np.ndarray:
+def user_diversity_orders(codebook: CodebookLike, channel: ChannelLike = "ssd") -> np.ndarray:
     """For each user, the fewest independent fades in which two of its codewords differ."""
     counts = (
         (pair_squares(w, check_channel(channel)) > 0).sum(axis=0) for w in _user_words(codebook)
@@ -66,7 +64,7 @@ def user_diversity_orders(codebook: CodebookLike, channel: str = "ssd") -> np.nd
     return np.array([_distinct(count).min() for count in counts])
 
 
-def diversity_order(codebook: CodebookLike, channel: str = "ssd") -> int:
+def diversity_order(codebook: CodebookLike, channel: ChannelLike = "ssd") -> int:
     """The same for superimposed codewords, where users' differences can cancel: the BER's slope."""
     codebook, channel = as_codebook(codebook), check_channel(channel)
     (pairs,) = pair_sums(codebook, None, 0)
@@ -119,7 +117,7 @@ def user_papr_db(codebook: CodebookLike) -> np.ndarray:
     return 10 * np.log10(power.max(axis=(0, 1)) / mean)
 
 
-def labeling_pep_metric(codebook: CodebookLike, channel: str = "ssd") -> np.ndarray:
+def labeling_pep_metric(codebook: CodebookLike, channel: ChannelLike = "ssd") -> np.ndarray:
     """Each user's Pi_R: bit errors over the squared product distance, summed over pairs."""
     errors = _distinct(bit_errors(np.arange(as_codebook(codebook).size)))
     products = (pair_products(words, check_channel(channel)) for words in _user_words(codebook))
@@ -128,7 +126,7 @@ def labeling_pep_metric(codebook: CodebookLike, channel: str = "ssd") -> np.ndar
 
 
 def labeling_feedback_metric(
-    codebook: CodebookLike, ebn0_db: float, channel: str = "ssd"
+    codebook: CodebookLike, ebn0_db: float, channel: ChannelLike = "ssd"
 ) -> np.ndarray:
     """Each user's Upsilon: the mean Chernoff factor of the pairs that differ in one bit."""
     codebook, channel = as_codebook(codebook), check_channel(channel)

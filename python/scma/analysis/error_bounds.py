@@ -8,10 +8,11 @@ import numpy as np
 
 from scma import checks
 from scma.analysis.estimate import Estimate, at_each
-from scma.analysis.fading import branches, check_channel, mean_decay
+from scma.analysis.fading import analytic_model
 from scma.analysis.pairs import PairSum, pair_sums
 from scma.analysis.paper_bound import paper_bound
 from scma.codebook import Codebook, CodebookLike, as_codebook
+from scma.link.channel_models import ChannelLike, ChannelModel
 
 PEPS = ("exact", "paper", "chernoff")
 _QUADRATURE_TOLERANCE = 1e-4  # Between successive rules; the later one is far closer than this.
@@ -21,7 +22,7 @@ _MOST_NODES = 256
 def union_bound(
     codebook: CodebookLike,
     ebn0_db: Any,
-    channel: str = "ssd",
+    channel: ChannelLike = "ssd",
     pep: str = "exact",
     *,
     rate: float = 1.0,
@@ -33,16 +34,15 @@ def union_bound(
     `pep` is how a pair's probability is found: exactly, by the paper's bound, or by Chernoff's.
     With `samples`, only that many sent codewords are tried, and the result is an Estimate.
     """
-    codebook, channel = as_codebook(codebook), check_channel(channel)
+    codebook, model = as_codebook(codebook), analytic_model(channel)
     if checks.choice("pep", pep, PEPS) == "paper":
-        if samples is not None or channel == "awgn":
+        if samples is not None or not model.fades:
             raise ValueError("the paper's bound is for fading channels, and is never sampled")
-        return at_each(codebook.n0(ebn0_db, rate), lambda n0: paper_bound(codebook, n0, channel))
+        return at_each(codebook.n0(ebn0_db, rate), lambda n0: paper_bound(codebook, n0, model))
 
     def bound(n0: float) -> float:
         parts = [
-            _bound(codebook, pairs, channel, n0, pep)
-            for pairs in pair_sums(codebook, samples, seed)
+            _bound(codebook, pairs, model, n0, pep) for pairs in pair_sums(codebook, samples, seed)
         ]
         values = np.concatenate(parts) / (codebook.users * codebook.bits_per_codeword)
         return float(values[0]) if samples is None else Estimate.of_mean(values)
@@ -50,13 +50,15 @@ def union_bound(
     return at_each(codebook.n0(ebn0_db, rate), bound)
 
 
-def _bound(codebook: Codebook, pairs: PairSum, channel: str, n0: float, pep: str) -> np.ndarray:
-    squares = [branches(channel, own) for own in pairs.differences(codebook.codewords)]
+def _bound(
+    codebook: Codebook, pairs: PairSum, model: ChannelModel, n0: float, pep: str
+) -> np.ndarray:
+    squares = [model.branches(own) for own in pairs.differences(codebook.codewords)]
     weights = pairs.weights(pairs.natural_labels())
 
     def integrand(angle: float) -> np.ndarray:
         slope = 1 / (4 * n0 * math.sin(angle) ** 2)
-        return pairs.total([mean_decay(channel, own, slope) for own in squares], weights)
+        return pairs.total([model.mean_decay(own, slope) for own in squares], weights)
 
     # Craig: Q(x) is half the mean of exp(-x^2 / (2 sin^2 t)) over t; Chernoff takes its maximum.
     return (integrand(math.pi / 2) if pep == "chernoff" else _mean_over_angle(integrand)) / 2

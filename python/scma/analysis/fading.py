@@ -1,31 +1,30 @@
 """What a channel makes of the difference between two superimposed codewords on one resource."""
 
 from collections.abc import Sequence
-from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from scma import checks
-
-CHANNELS = ("ssd", "rayleigh", "awgn", "uplink")
-_OTHER_NAMES = {"conventional": "rayleigh", "downlink": "rayleigh"}
+from scma.link.channel_models import ChannelLike, ChannelModel, channel_model
 
 
-def check_channel(channel: str) -> str:
-    return checks.choice("channel", _OTHER_NAMES.get(channel, channel), CHANNELS)
+def analytic_model(channel: ChannelLike) -> ChannelModel:
+    model = channel_model(channel)
+    if not model.has_theory:
+        raise ValueError(f"there is no closed form for the channel {model.label}; simulate it")
+    return model
 
 
-def branches(channel: str, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
+def check_channel(channel: ChannelLike) -> Any:
+    """The channel's usual name, or its model if it has settings."""
+    return analytic_model(channel).plain
+
+
+def branches(channel: ChannelLike, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
     """The squared distance on each independent fade, from the users' differences."""
-    if channel == "uplink":
-        return [reduce(np.add, (np.abs(difference) ** 2 for difference in differences))]
-    i = reduce(np.add, (difference.real for difference in differences)) ** 2
-    q = reduce(np.add, (difference.imag for difference in differences)) ** 2
-    return [i, q] if channel == "ssd" else [i + q]
+    return channel_model(channel).branches(differences)
 
 
-def mean_decay(channel: str, squares: Sequence[np.ndarray], slope: float) -> np.ndarray:
+def mean_decay(channel: ChannelLike, squares: Sequence[np.ndarray], slope: float) -> np.ndarray:
     """The mean over the fading of exp(-slope * the received squared distance)."""
-    if channel == "awgn":
-        return np.exp(-slope * squares[0])
-    return 1 / reduce(np.multiply, (1 + slope * square for square in squares))
+    return channel_model(channel).mean_decay(squares, slope)

@@ -10,10 +10,11 @@ import numpy as np
 from scma import checks
 from scma.analysis import pairs as pair_limits
 from scma.analysis.estimate import Estimate, at_each
-from scma.analysis.fading import branches, check_channel, mean_decay
+from scma.analysis.fading import analytic_model, branches, check_channel, mean_decay
 from scma.analysis.network import Network
 from scma.analysis.pairs import along, pair_sums, too_large
 from scma.codebook import Codebook, CodebookLike, as_codebook
+from scma.link.channel_models import ChannelLike
 from scma.link.random import RandomStream
 
 _SLICE_ENTRIES = 1 << 22
@@ -23,14 +24,14 @@ _THRESHOLD_RANGE_DB = -10.0, 60.0
 def ami(
     codebook: CodebookLike,
     ebn0_db: Any,
-    channel: str = "ssd",
+    channel: ChannelLike = "ssd",
     *,
     rate: float = 1.0,
     samples: int = 20_000,
     seed: int = 0,
 ) -> Any:
     """The AMI by Monte Carlo over codewords, fades and noise, as an Estimate."""
-    codebook, channel = as_codebook(codebook), check_channel(channel)
+    codebook, model = as_codebook(codebook), analytic_model(channel)
     fades, noises = RandomStream(seed, "gain"), RandomStream(seed, "noise")
 
     def estimate(n0: float) -> Estimate:
@@ -45,7 +46,7 @@ def ami(
             for k, own in zip(pairs.resources, differences, strict=True):
                 column = (slice(None),) + (None,) * len(own)
                 z = noise[:, k][column]
-                received = _faded(channel, own, [gains[column] for gains in h[:, k].T]) + z
+                received = model.faded(own, [gains[column] for gains in h[:, k].T]) + z
                 tables.append(np.exp(np.abs(z) ** 2 - received.real**2 - received.imag**2))
             values.append(_all_bits(codebook) - np.log2(pairs.network.value(tables)))
         return Estimate.of_mean(np.concatenate(values))
@@ -53,19 +54,10 @@ def ami(
     return at_each(codebook.n0(ebn0_db, rate), estimate)
 
 
-def _faded(channel: str, differences: list[np.ndarray], gains: list[np.ndarray]) -> np.ndarray:
-    if channel == "uplink":
-        return reduce(np.add, map(np.multiply, gains, differences))
-    if channel == "ssd":
-        gain_i, gain_q = np.abs(gains[0]), np.abs(gains[1])
-        return reduce(np.add, (gain_i * d.real + 1j * gain_q * d.imag for d in differences))
-    return reduce(np.add, (d if channel == "awgn" else gains[0] * d for d in differences))
-
-
 def ami_lower_bound(
     codebook: CodebookLike,
     ebn0_db: Any,
-    channel: str = "ssd",
+    channel: ChannelLike = "ssd",
     shifted: bool = True,
     *,
     rate: float = 1.0,
@@ -94,7 +86,7 @@ def ami_lower_bound(
 def ami_upper_bound(
     codebook: CodebookLike,
     ebn0_db: Any,
-    channel: str = "ssd",
+    channel: ChannelLike = "ssd",
     *,
     rate: float = 1.0,
     samples: int | None = None,
@@ -102,7 +94,7 @@ def ami_upper_bound(
 ) -> Any:
     """The paper's Lemma 1. Only mean gains enter, so it is the same for all downlink channels."""
     codebook = as_codebook(codebook)
-    if check_channel(channel) == "uplink":
+    if analytic_model(channel).per_user:
         raise ValueError("the upper bound is for downlink channels, not the uplink")
 
     def bound(n0: float) -> float:
@@ -117,7 +109,7 @@ def ami_upper_bound(
 def ebn0_for_rate(
     codebook: CodebookLike,
     rate: float,
-    channel: str = "ssd",
+    channel: ChannelLike = "ssd",
     *,
     samples: int = 20_000,
     seed: int = 0,
@@ -152,7 +144,7 @@ def _all_bits(codebook: Codebook) -> int:
 
 
 def _decay_sums(
-    codebook: Codebook, channel: str, slope: float, samples: int | None, seed: int
+    codebook: Codebook, channel: ChannelLike, slope: float, samples: int | None, seed: int
 ) -> np.ndarray:
     sums = []
     for pairs in pair_sums(codebook, samples, seed):

@@ -11,15 +11,15 @@ import numpy as np
 
 from scma import checks
 from scma.analysis.estimate import TooLargeError
-from scma.analysis.fading import branches, mean_decay
 from scma.analysis.pairs import PairSum, bit_errors
 from scma.codebook.codebook import ROUND_OFF, Codebook
+from scma.link.channel_models import ChannelModel
 from scma.link.simd import kernels
 
 MOST_COMBINATIONS = 2 * 10**10
 
 
-def paper_bound(codebook: Codebook, n0: float, channel: str) -> float:
+def paper_bound(codebook: Codebook, n0: float, model: ChannelModel) -> float:
     pairs = PairSum.exact(codebook)
     combinations = math.prod(user.sent.size for user in pairs.users)
     if combinations > MOST_COMBINATIONS or not pairs.fits:
@@ -27,7 +27,7 @@ def paper_bound(codebook: Codebook, n0: float, channel: str) -> float:
             f"the paper's bound for {codebook.name} has 1e{math.log10(combinations):.0f} terms, "
             f"and the limit is {MOST_COMBINATIONS:.0e}; the exact PEP is both tighter and quicker"
         )
-    all_squares = [branches(channel, own) for own in pairs.differences(codebook.codewords)]
+    all_squares = [model.branches(own) for own in pairs.differences(codebook.codewords)]
     most_branches = sum(map(len, all_squares))
     tables = []
     for on, squares in zip(pairs.resources.values(), all_squares, strict=True):
@@ -35,7 +35,7 @@ def paper_bound(codebook: Codebook, n0: float, channel: str) -> float:
         differs = stacked > ROUND_OFF**2 * codebook.energy
         weakest = np.where(differs, stacked, np.inf).min(axis=0)
         factors = _factors(1 / np.sqrt(1 + 4 * n0 / weakest), most_branches)
-        decay = mean_decay(channel, list(stacked), 1 / (4 * n0))
+        decay = model.mean_decay(list(stacked), 1 / (4 * n0))
         tables.append(kernels.BranchTable(on, decay, differs.sum(axis=0), factors))
     distances = bit_errors(np.arange(codebook.size))
     counts = [user.totals()[0].tolist() for user in pairs.users]

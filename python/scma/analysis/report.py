@@ -10,6 +10,7 @@ from scma.analysis import distances, information
 from scma.analysis.error_bounds import union_bound
 from scma.analysis.estimate import Estimate, TooLargeError
 from scma.codebook import Codebook
+from scma.link.channel_models import channel_model
 
 FALLBACK_SAMPLES = 200
 
@@ -78,7 +79,7 @@ def report(
                 "ami_lower_bound_shifted": bounded(information.ami_lower_bound),
                 "ami_lower_bound": bounded(information.ami_lower_bound, shifted=False),
             }
-            if channel != "uplink":
+            if not channel_model(channel).per_user:
                 point["ami_upper_bound"] = upper[x]
             for pep in peps:
                 point[f"union_bound_{pep}"] = (

@@ -12,7 +12,7 @@ from scma.cli import display
 from scma.cli.arguments import add_list, add_seed, code_rate, listed, number_list, whole_number
 from scma.codebook import load_distinct
 from scma.experiment import analysis_plots, figures
-from scma.experiment.settings import CHANNEL_LABELS
+from scma.link.channel_models import channel_model
 
 _GEOMETRY = {
     "energy": "Energy in the file",
@@ -95,7 +95,7 @@ def _rows(reports: list[dict[str, Any]]) -> Iterator[list[str]]:
         yield [f"MMPD of user {user + 1}, squared", *values]
     for channel in reports[0]["channels"]:
         own = [r["channels"][channel] for r in reports]
-        yield [f"{CHANNEL_LABELS[channel]}:"]
+        yield [f"{channel_model(channel).label}:"]
         yield from section(_BY_CHANNEL, own, "  ")
         for points in zip(*(one["points"] for one in own), strict=True):
             yield [f"  at {points[0]['ebn0_db']:g} dB:"]

@@ -1,4 +1,7 @@
-"""Simulate error rates. Every combination of the codebooks, channels and algorithms is a curve."""
+"""Simulate error rates. Every combination of the values given for the link is a curve.
+
+A channel, an algorithm or a code may be your own, as FILE.py:NAME.
+"""
 
 import argparse
 import itertools
@@ -22,25 +25,65 @@ from scma.cli.arguments import (
 )
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
-from scma.experiment.settings import ENGINES
+from scma.experiment.settings import ENGINES, MOST_POINTS, NR_LDPC
+from scma.link.channel_models import FADINGS, ChannelModel, channel_model
 from scma.link.detector import SCHEDULES
 from scma.link.ldpc import DECODERS, LARGEST_N
+from scma.link.user.files import name_or_part
+
+_USUAL_COHERENCE = 100
+_NEEDS = {
+    "fading": "a built-in channel that fades",
+    "coherence": "--fading block",
+    "doppler": "--fading doppler",
+    "delay": "--channel ssd",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     link = parser.add_argument_group("link")
     add_list(link, "--codebook", "NAME|FILE", "default: p-cb1")
-    add_list(link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink")
-    add_list(link, "--algorithm", "A", "mpa (default), max-log, map")
+    add_list(
+        link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink, FILE.py:NAME"
+    )
+    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, FILE.py:NAME")
     link.add_argument(
-        "--iterations", type=whole_number, metavar="N", help="default: 6, or 3 if coded"
+        "--iterations",
+        type=whole_number,
+        metavar="N",
+        help="default: 6, or 3 if coded (in Python, a Curve's is 6 for both)",
     )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
     link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
     link.add_argument("--engine", choices=ENGINES, default="array")
 
+    fading = parser.add_argument_group("fading", "Each takes a list, such as 0:25:100 or 10,100.")
+    add_list(fading, "--fading", "F", f"{', '.join(FADINGS)}; default: the first")
+    fading.add_argument(
+        "--coherence",
+        type=number_list,
+        metavar="SLOTS",
+        help=f"of block fading (default: {_USUAL_COHERENCE})",
+    )
+    fading.add_argument(
+        "--doppler",
+        type=number_list,
+        metavar="F",
+        help="the largest shift, in cycles per slot (default: 0.01)",
+    )
+    fading.add_argument(
+        "--delay",
+        type=number_list,
+        metavar="SLOTS",
+        help="SSD's quadrature delay (default: I and Q fade independently)",
+    )
+
     code = parser.add_argument_group("code")
-    code.add_argument("--code", choices=("nr-ldpc",), help="with iterative detection and decoding")
+    code.add_argument(
+        "--code",
+        metavar="C",
+        help=f"{NR_LDPC} or FILE.py:NAME, with iterative detection and decoding",
+    )
     code.add_argument("--block-length", type=whole_number, metavar="N", help="default: 1024")
     code.add_argument(
         "--rate", type=code_rate, metavar="R", help="default: 5/6; k is R N, rounded down"
@@ -74,7 +117,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_workers(sweep, scheduler=True)
 
     output = parser.add_argument_group("output")
-    output.add_argument("--out", metavar="FILE", help="save to this JSON file, or resume it")
+    output.add_argument(
+        "--out", metavar="FILE", help="save to this JSON file, or resume or extend it"
+    )
     output.add_argument("--plot", metavar="FILE", help="a .png, .pdf or .svg")
     output.add_argument("--json", action="store_true", help="print JSON instead of the table")
     output.add_argument("--per-user", action="store_true", help="add each user's rate to the table")
@@ -130,9 +175,10 @@ def run(arguments: argparse.Namespace) -> int:
 def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
     combinations = itertools.product(
         _codebooks(arguments.codebook or ["p-cb1"]),
-        listed(arguments.channel, "ssd"),
-        listed(arguments.algorithm, "mpa"),
+        _channels(arguments),
+        [name_or_part("detector", text) for text in listed(arguments.algorithm, "mpa")],
     )
+    codings = _codings(arguments)
     iterations = _given(arguments.iterations, 3 if arguments.code else 6)
     curves = [
         experiment.Curve(
@@ -144,11 +190,39 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
             arguments.engine,
         )
         for combination in combinations
-        for coding in _codings(arguments)
+        for coding in codings
     ]
     min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
     ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
+
+
+def _channels(arguments: argparse.Namespace) -> list[ChannelModel]:
+    """Each channel with each choice of the settings that it has."""
+    fadings = listed(arguments.fading, FADINGS[0])
+    choices = {
+        "fading": [checks.choice("--fading", fading, FADINGS) for fading in fadings],
+        "coherence": arguments.coherence or [_USUAL_COHERENCE],
+        "doppler": arguments.doppler,
+        "delay": arguments.delay,
+    }
+    models = []
+    for text in listed(arguments.channel, "ssd"):
+        model = channel_model(name_or_part("channel", text))
+        own = {
+            name: values
+            for name, values in choices.items()
+            if values and name in model.setting_names
+        }
+        checks.integer("the number of channels", math.prod(map(len, own.values())), 1, MOST_POINTS)
+        for values in itertools.product(*own.values()):
+            models.append(model.with_settings(**dict(zip(own, values, strict=True))))
+    used = {name for model in models for name in model.settings}
+    used |= {"fading"} if fadings == [FADINGS[0]] else set()
+    for name in choices:
+        if getattr(arguments, name) and name not in used:
+            raise ValueError(f"--{name} needs {_NEEDS[name]}")
+    return list(dict.fromkeys(models))
 
 
 def _given(value: Any, default: Any) -> Any:
@@ -161,15 +235,18 @@ def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:
             if getattr(arguments, name) is not None:
                 raise ValueError(f"--{name.replace('_', '-')} needs --code nr-ldpc")
         return [None]
-    usual = experiment.Coding()
-    n = checks.integer("--block-length", _given(arguments.block_length, usual.n), 2, LARGEST_N)
+    usual, code = experiment.Coding(), name_or_part("code", arguments.code)
+    sizes = {}
+    if arguments.block_length is not None or arguments.rate is not None:
+        n = checks.integer("--block-length", _given(arguments.block_length, usual.n), 2, LARGEST_N)
+        sizes = {"k": math.floor(n * _given(arguments.rate, Fraction(5, 6))), "n": n}
     return [
         experiment.Coding(
-            math.floor(n * _given(arguments.rate, Fraction(5, 6))),
-            n,
-            checks.integer("--outer-iterations", outer, 1),
-            _given(arguments.decoder_iterations, usual.decoder_iterations),
-            _given(arguments.decoder, usual.decoder),
+            outer_iterations=checks.integer("--outer-iterations", outer, 1),
+            decoder_iterations=_given(arguments.decoder_iterations, usual.decoder_iterations),
+            decoder=_given(arguments.decoder, usual.decoder),
+            code=code,
+            **sizes,
         )
         for outer in arguments.outer_iterations or [usual.outer_iterations]
     ]

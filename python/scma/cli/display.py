@@ -13,12 +13,14 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from scma.experiment.labels import distinct_labels
 from scma.experiment.results import Results
 from scma.experiment.runner import Progress
 from scma.link.counting import ErrorCounts
 
 _LOG_SECONDS = 5
 _REDRAW_SECONDS = 0.1
+_LIVE_ROWS = 100
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[Any]], left: int = 1) -> Table:
@@ -45,16 +47,17 @@ def show_json(content: Any) -> None:
     print(json.dumps(content, indent=1, allow_nan=False))
 
 
-def results_table(results: Results, per_user: bool = False) -> Table:
+def results_table(results: Results, per_user: bool = False, most: int | None = None) -> Table:
     coded = any(curve.coding for curve in results.sweep.curves)
     headings = ["Curve", "Eb/N0", "BLER" if coded else "BER", "95% interval", "Errors"]
     headings += ["Blocks", "BER"] if coded else ["Bits"]
     headings += ["By user"] if per_user else []
     rows = []
-    for point in results.points:
+    curves = zip(distinct_labels([results.sweep]), results.by_curve(), strict=True)
+    for label, point in [(label, point) for label, points in curves for point in points][:most]:
         counts = point.deciding
         interval = "{:.2e} to {:.2e}".format(*counts.interval()) if counts.errors else ""
-        row = [point.curve.label, f"{point.ebn0_db:g}", _rate(counts), interval, counts.errors]
+        row = [label, f"{point.ebn0_db:g}", _rate(counts), interval, counts.errors]
         row += [counts.total, _rate(point.bits)] if coded else [counts.total]
         row += [" ".join(f"{rate:.1e}" for rate in counts.user_rates)] if per_user else []
         rows.append(row)
@@ -99,7 +102,7 @@ def sweep_progress() -> Iterator[Progress]:
         def progress(results: Results, seconds: float | None) -> None:
             done = sum(map(results.is_done, results.points))
             line = f"{done} of {len(results.points)} points done{_left(seconds)}"
-            update(line, lambda: results_table(results))
+            update(line, lambda: results_table(results, most=_LIVE_ROWS))
 
         yield progress
 

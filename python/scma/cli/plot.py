@@ -4,6 +4,7 @@ import argparse
 
 from scma import experiment
 from scma.experiment.figures import check_figure_path, save_figure
+from scma.experiment.plot import AXES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--measure", choices=("ber", "bler"), help="default: bler if coded")
     parser.add_argument("--bounds", action="store_true", help="overlay the union bounds")
+    parser.add_argument("--against", choices=AXES, help="a setting to take the place of Eb/N0")
     parser.add_argument("--title", default="")
 
 
@@ -26,7 +28,11 @@ def run(arguments: argparse.Namespace) -> None:
         check_figure_path(path)
     results = [experiment.Results.load(path) for path in arguments.results]
     figure = experiment.plot(
-        results, measure=arguments.measure, bounds=arguments.bounds, title=arguments.title
+        results,
+        measure=arguments.measure,
+        bounds=arguments.bounds,
+        title=arguments.title,
+        against=arguments.against,
     )
     for path in arguments.out:
         save_figure(figure, path)

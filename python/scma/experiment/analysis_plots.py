@@ -11,13 +11,13 @@ from scma.analysis.estimate import Estimate
 from scma.analysis.report import exact_or_sampled
 from scma.codebook import Codebook
 from scma.experiment import figures
-from scma.experiment.settings import CHANNEL_LABELS
+from scma.link.channel_models import ChannelLike, channel_model
 
 _MOST_POINTS = 1 << 16
 
 
 def bound_curve(
-    bound: Any, codebook: Codebook, ebn0_db: np.ndarray, channel: str
+    bound: Any, codebook: Codebook, ebn0_db: np.ndarray, channel: ChannelLike
 ) -> tuple[Any, str]:
     """The values, and a note for the legend if they are not exact."""
     values = exact_or_sampled(bound, codebook, ebn0_db, channel)
@@ -45,8 +45,8 @@ def plot_bounds(codebooks: Sequence[Codebook], channels: Sequence[str]) -> Any:
         for index, codebook in enumerate(codebooks):
             for channel in channels:
                 values, note = bound_curve(bound, codebook, ebn0_db, channel)
-                label = figures.literal(f"{codebook.name}, {CHANNEL_LABELS[channel]}{note}")
-                style = {"color": figures.color(index), "linestyle": figures.LINES[channel]}
+                label = figures.literal(f"{codebook.name}, {channel_model(channel).label}{note}")
+                style = {"color": figures.color(index), "linestyle": figures.line(channel)}
                 axes.plot(ebn0_db, values, label=label if axes is information else None, **style)
         figures.finish_axes(axes, title)
     return figure

@@ -11,14 +11,16 @@ from dataclasses import dataclass
 from scma.experiment import array_engine
 from scma.experiment.results import Point, Results
 from scma.experiment.settings import Curve
+from scma.link.counting import ErrorCounts
 from scma.link.random import derive_seed
+from scma.link.simulation import relative_cost
 from scma.workers import cancelled
 
 # In 4x6, M = 4 blocks, of which a core does about 2^22 in a second. Chunks double up to the
 # usual size, so easy points end soon; long points go on to the largest, to spare a scheduler.
 _SMALLEST, _USUAL, _LARGEST = 1 << 13, 1 << 20, 1 << 24
 _FLOWGRAPH_FACTOR = 32  # A flowgraph takes a tenth of a second to start and to drain.
-_LEAST_TRIALS = 16
+_LEAST_FRAMES = 16
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,8 @@ class Chunk:
     count: int
 
 
-def run_chunk(chunk: Chunk) -> tuple[Point, float]:
-    """The chunk's counts, and the seconds that it took."""
+def run_chunk(chunk: Chunk) -> tuple[ErrorCounts, ErrorCounts, float]:
+    """The chunk's counts of bits and of blocks, and the seconds that it took."""
     simulate = array_engine.simulate
     if chunk.curve.engine == "flowgraph":
         from scma.experiment import flowgraph_engine
@@ -41,7 +43,7 @@ def run_chunk(chunk: Chunk) -> tuple[Point, float]:
     # Curves share a point's bits, gains and noise, which sharpens comparisons between them.
     seed = derive_seed(chunk.seed, f"Eb/N0 {chunk.ebn0_db!r}")
     point = simulate(chunk.curve, chunk.ebn0_db, seed, chunk.first, chunk.count, cancelled())
-    return point, time.perf_counter() - start
+    return point.bits, point.blocks, time.perf_counter() - start
 
 
 class PointProgress:
@@ -53,8 +55,11 @@ class PointProgress:
         self.done = results.is_done(point)
         self._results = results
         self._most = results.sweep.most_trials(point.curve)
-        self._cost = array_engine.relative_cost(point.curve)
-        self._early: dict[int, Point] = {}
+        curve = point.curve
+        frame_cost = relative_cost(curve.codebook, curve.trial_blocks, bool(curve.coding))
+        self._cost = frame_cost * curve.trial_frames
+        self._boundary = 0
+        self._early: dict[int, tuple[ErrorCounts, ErrorCounts]] = {}
         self._seconds = 0.0
         self._timed_trials = 0
 
@@ -65,24 +70,30 @@ class PointProgress:
         return self.handed_out == self.point.bits.trials or self.handed_out < self._expected()
 
     def next_chunk(self) -> Chunk:
-        factor = _FLOWGRAPH_FACTOR if self.point.curve.engine == "flowgraph" else 1
-        work = self.handed_out * self._cost
-        size = max(min(max(work, _SMALLEST * factor), _USUAL * factor), min(work // 16, _LARGEST))
+        # A point that a lower `max_bits` once cut short goes on to the boundary that it missed.
         first = self.handed_out
-        count = min(max(size // self._cost, _LEAST_TRIALS), self._most - first)
-        self.handed_out += count
-        return Chunk(self.point.curve, self.point.ebn0_db, self._results.sweep.seed, first, count)
+        while self._boundary <= first:
+            self._boundary += self._size_from(self._boundary)
+        self.handed_out = min(self._boundary, self._most)
+        point, count = self.point, self.handed_out - first
+        return Chunk(point.curve, point.ebn0_db, self._results.sweep.seed, first, count)
 
-    def accept(self, chunk: Chunk, counts: Point, seconds: float) -> None:
-        if counts.bits.trials != chunk.count:
-            raise RuntimeError(f"a worker did {counts.bits.trials} of {chunk.count} trials")
+    def _size_from(self, first: int) -> int:
+        curve, work = self.point.curve, first * self._cost
+        factor = _FLOWGRAPH_FACTOR if curve.engine == "flowgraph" else 1
+        size = max(min(max(work, _SMALLEST * factor), _USUAL * factor), min(work // 16, _LARGEST))
+        return max(size // self._cost, _LEAST_FRAMES // curve.trial_frames, 1)
+
+    def accept(self, chunk: Chunk, bits: ErrorCounts, blocks: ErrorCounts, seconds: float) -> None:
+        if bits.trials != chunk.count:
+            raise RuntimeError(f"a worker did {bits.trials} of {chunk.count} trials")
         self._seconds += seconds
         self._timed_trials += chunk.count
-        self._early[chunk.first] = counts
+        self._early[chunk.first] = bits, blocks
         point = self.point
         while not self.done and (due := self._early.pop(point.bits.trials, None)):
             # One update, so that Ctrl-C cannot come between the two counts.
-            vars(point).update(bits=point.bits + due.bits, blocks=point.blocks + due.blocks)
+            vars(point).update(bits=point.bits + due[0], blocks=point.blocks + due[1])
             self.done = self._results.is_done(point)
 
     def work_left(self) -> float | None:
@@ -94,6 +105,5 @@ class PointProgress:
 
     def _expected(self, unseen_errors: int = 3) -> float:
         """The trials that the point will take. Unseen errors make that a low estimate."""
-        counts = self.point.deciding
-        share = (counts.errors + unseen_errors) / self._results.sweep.min_errors
-        return min(counts.trials / share, self._most)
+        share = self._results.share_of_errors(self.point, unseen_errors)
+        return min(self.point.bits.trials / share, self._most)

@@ -21,10 +21,7 @@ def descend(first: Sweep, step: float, target: float, out: Path, **options: Any)
     while (last := results.points[-1]).deciding.rate >= target and last.ebn0_db < _HIGHEST_DB:
         # Where nearly everything fails, larger steps lose nothing.
         further = last.ebn0_db + step * (2 if last.deciding.rate > 0.99 else 1)
-        longer = Results(replace(first, ebn0_db=(*results.sweep.ebn0_db, further)))
-        longer.points[:-1] = results.points
-        longer.save(out)
-        results = run(longer.sweep, out, **options)
+        results = run(replace(first, ebn0_db=(*results.sweep.ebn0_db, further)), out, **options)
     return results
 
 

@@ -3,13 +3,15 @@
 import csv
 import io
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scma import storage
-from scma.experiment.results import Results
+from scma.experiment.labels import distinct_labels
+from scma.experiment.results import LEADING_SETTINGS, Results
 
 
 def export(results: Results | Iterable[Results], path: storage.PathLike) -> None:
@@ -17,9 +19,17 @@ def export(results: Results | Iterable[Results], path: storage.PathLike) -> None
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".mat"):
         raise ValueError(f"cannot export to {path}: the name must end in .csv or .mat")
-    sweeps = [results] if isinstance(results, Results) else results
-    rows = [_flatten(row) for sweep in sweeps for row in sweep.rows()]
-    columns = list(dict.fromkeys(name for row in rows for name in row))
+    sweeps = [results] if isinstance(results, Results) else list(results)
+    labels = iter(distinct_labels(one.sweep for one in sweeps))
+    rows = [
+        _flatten(row)
+        for one in sweeps
+        for row in one.rows(list(islice(labels, len(one.sweep.curves))))
+    ]
+    # Settings come last, so that the columns of the rates keep their places.
+    settings = {name for one in sweeps for curve in one.sweep.curves for name in curve.settings}
+    last = (settings | {"seed"}) - set(LEADING_SETTINGS)
+    columns = sorted(dict.fromkeys(name for row in rows for name in row), key=last.__contains__)
     with storage.atomic_write(path) as file:
         if suffix == ".csv":
             text = io.StringIO()
@@ -30,7 +40,7 @@ def export(results: Results | Iterable[Results], path: storage.PathLike) -> None
         else:
             from scipy.io import savemat
 
-            vectors = {name: _vector([row.get(name, np.nan) for row in rows]) for name in columns}
+            vectors = {name: _vector([row.get(name) for row in rows]) for name in columns}
             savemat(file, vectors, oned_as="column")
 
 
@@ -49,4 +59,9 @@ def _inert(value: Any) -> Any:
 
 
 def _vector(values: list[Any]) -> np.ndarray:
-    return np.array(values, object if isinstance(values[0], str) else float)
+    """A value that a row lacks becomes empty text, or NaN."""
+    if any(isinstance(value, str) for value in values):
+        return np.array([value or "" for value in values], object)
+    if all(type(value) is int for value in values) and max(values) > 2**53:
+        return np.array(values, np.uint64)  # A double would round a large seed.
+    return np.array(values, float)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from scma import storage
+from scma.link.channel_models import CHANNELS, ChannelLike, channel_model
 
 FORMATS = (".png", ".pdf", ".svg")
 # For colour-blind readers: Okabe and Ito's palette, less its yellow; and two of Tol's.
@@ -20,7 +21,8 @@ COLORS = (
     "#999933",
 )
 MARKERS = "os^Dv<>PX"
-LINES = {"ssd": "-", "rayleigh": "--", "awgn": "-.", "uplink": (0, (5, 1, 1, 1, 1, 1))}
+# For the built-in channels in their order, and then for any other.
+LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 EBN0_LABEL = r"$E_b/N_0$ (dB)"
 
 
@@ -39,6 +41,11 @@ def new_figure(width: float = 6.4, height: float = 4.6) -> Any:
 
 def color(index: int) -> str:
     return COLORS[index % len(COLORS)]
+
+
+def line(channel: ChannelLike) -> Any:
+    kinds = (type(model) for model in CHANNELS.values())
+    return dict(zip(kinds, LINES, strict=False)).get(type(channel_model(channel)), LINES[-1])
 
 
 def literal(text: str) -> str:

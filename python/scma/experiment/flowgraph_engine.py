@@ -1,19 +1,21 @@
 """Simulates trials in a GNU Radio flowgraph: the testbed."""
 
 import threading
-from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
 
 import scma
 from scma.blocks.stream import wire
 from scma.experiment.results import Point
-from scma.experiment.settings import CHANNELS, Curve
+from scma.experiment.settings import Curve
+from scma.link.counting import Tally
+from scma.link.observation import SsdObservation
 from scma.link.random import derive_seed
 
-# The testbed's fading is independent from slot to slot, so any delay gives the full diversity.
-_DELAY = 1
+# Where fading is independent from slot to slot, any delay gives the full diversity.
+_USUAL_DELAY = 1
 
 
 def simulate(
@@ -21,13 +23,15 @@ def simulate(
 ) -> Point:
     seed = derive_seed(seed, f"flowgraph from trial {first}")
     users = curve.codebook.users
+    point = Point.empty(curve, ebn0_db)
     flowgraph = gr.top_block("scma testbed")
-    source = scma.bit_source(users, seed, count * curve.user_bits)
-    counter = scma.error_counter(users, curve.user_bits, interval=count)
-    encoder = scma.encoder(curve.codebook, per_user=curve.channel == "uplink")
-    receiving = curve.codebook, ebn0_db, CHANNELS[curve.channel]
+    source = scma.bit_source(users, seed, count * point.bits.width)
+    encoder = scma.encoder(curve.codebook, per_user=curve.model.per_user)
+    receiving = curve.codebook, ebn0_db, curve.model.observation.kind
     if coding := curve.coding:
-        detector = scma.bicm_receiver(*receiving, **asdict(coding), **curve.detector_options)
+        names = "k", "n", "outer_iterations", "decoder_iterations", "decoder"
+        options = {name: getattr(coding, name) for name in names} | curve.detector_options
+        detector = scma.bicm_receiver(*receiving, **options)
         coder = scma.bicm_encoder(curve.codebook, coding.k, coding.n)
         wire(flowgraph, source, coder, users)
         wire(flowgraph, coder, encoder, users)
@@ -36,10 +40,13 @@ def simulate(
         wire(flowgraph, source, encoder, users)
     last = _connect_channel(flowgraph, encoder, curve, ebn0_db, seed)
     wire(flowgraph, last, detector, len(detector.inputs))
+    if curve.trial_frames == 1:
+        counter = scma.error_counter(users, curve.user_bits, interval=count)
+    else:
+        counter = _RunCounter(point)
     wire(flowgraph, source, counter, users)
     wire(flowgraph, detector, counter, users, first_input=users)
     scma.run(flowgraph, cancel)
-    point = Point.empty(curve, ebn0_db)
     point.bits = counter.counts
     if curve.coding:
         point.blocks = counter.block_counts
@@ -48,16 +55,36 @@ def simulate(
 
 def _connect_channel(flowgraph: Any, encoder: Any, curve: Curve, ebn0_db: float, seed: int) -> Any:
     """Connect everything between the encoder and the detector, and return the last block."""
-    codebook, resources = curve.codebook, curve.codebook.resources
-    kind = scma.uplink_channel if curve.channel == "uplink" else scma.rayleigh_channel
-    mode = "awgn" if curve.channel == "awgn" else "independent"
-    channel = kind(codebook, ebn0_db, mode, seed, rate=curve.rate)
-    if curve.channel != "ssd":
+    codebook, resources, model = curve.codebook, curve.codebook.resources, curve.model
+    settings = dict(model.settings)
+    mode = settings.pop("fading", "independent" if model.fades else "awgn")
+    delay = settings.pop("delay", _USUAL_DELAY)
+    block = scma.uplink_channel if model.per_user else scma.rayleigh_channel
+    channel = block(codebook, ebn0_db, mode, seed, rate=curve.rate, **settings)
+    if model.observation is not SsdObservation:
         wire(flowgraph, encoder, channel, len(channel.inputs))
         return channel
     equalizer = scma.phase_equalizer(resources)
-    deinterleaver = scma.quadrature_deinterleaver(_DELAY, resources)
-    flowgraph.connect(encoder, scma.quadrature_delay(_DELAY, resources), channel)
+    deinterleaver = scma.quadrature_deinterleaver(delay, resources)
+    flowgraph.connect(encoder, scma.quadrature_delay(delay, resources), channel)
     wire(flowgraph, channel, equalizer, 2)
     wire(flowgraph, equalizer, deinterleaver, 2)
     return deinterleaver
+
+
+class _RunCounter(gr.sync_block):
+    """Takes the error counter's place where a trial is a run of frames, too long for a buffer."""
+
+    def __init__(self, empty: Point) -> None:
+        curve = empty.curve
+        self._users, self._width = curve.codebook.users, curve.user_bits
+        super().__init__("scma_run_counter", [np.uint8] * (2 * self._users), None)
+        self.set_output_multiple(self._width)
+        self._tally = Tally(empty.bits, empty.blocks, bool(curve.coding))
+        self.counts, self.block_counts = empty.bits, empty.blocks
+
+    def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        bits = np.stack([stream.reshape(-1, self._width) for stream in inputs], axis=1)
+        self._tally.add(bits[:, : self._users], bits[:, self._users :])
+        self.counts, self.block_counts = self._tally.bits, self._tally.blocks
+        return len(inputs[0])

@@ -2,19 +2,24 @@
 
 import fcntl
 import glob
+import heapq
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from scma import checks, storage
 from scma.experiment.chunks import PointProgress, run_chunk
-from scma.experiment.results import Results, difference
+from scma.experiment.extension import carry_over
+from scma.experiment.results import Results
 from scma.experiment.settings import Sweep
+from scma.link.user.part import PartError
 from scma.workers import Running, Workers, open_workers
 
 _SAVE_SECONDS = 0.5
 _PROGRESS_SECONDS = 0.25
+_MOST_OVERHEAD = 0.01  # The share of the time that saving may take, and reporting too.
 
 Progress = Callable[[Results, float | None], None]
 
@@ -27,60 +32,84 @@ def run(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Run on `workers` threads (default: all cores), or on the Dask `scheduler` at an address.
+    """Run on `workers` cores (default: all), or on the Dask `scheduler` at an address.
 
-    Counts are saved to `out` as they come, and a run resumes from what is there. `progress` gets
-    the results so far and an estimate of the seconds left, a few times a second.
+    Counts are saved to `out` as they come. A run resumes from what is there, also with more
+    points, more curves or higher limits. `progress` gets the results so far and an estimate of the
+    seconds left, a few times a second.
     """
     if workers is None and any(curve.engine == "flowgraph" for curve in sweep.curves):
         workers = max(checks.workers(None) // 2, 1)  # A flowgraph keeps two cores busy.
-    threads = checks.workers(workers)
+    count = checks.workers(workers)
     results = Results(sweep)
+    parts = {part.token: part for c in sweep.curves for part in c.parts.values()}.values()
     with ExitStack() as stack:
+        for part in parts:
+            if part.can_run:
+                stack.enter_context(part.unchanged())
         if out is not None:
             stack.enter_context(_exclusive(storage.check_writable(out)))
             _resume(results, Path(out))
         if not results.complete:
-            pool = stack.enter_context(open_workers(threads, scheduler))
+            # A user's code may hold the GIL, or keep state that threads would share.
+            processes = bool(parts) and count > 1
+            pool = stack.enter_context(open_workers(count, scheduler, processes=processes))
             save = _Every(_SAVE_SECONDS, lambda: None if out is None else results.save(out))
             stack.callback(save.action)
             points = [PointProgress(results, point) for point in results.points]
             report = _Every(
                 _PROGRESS_SECONDS, lambda: progress and progress(results, _time_left(points, pool))
             )
-            for _ in _work(points, pool):
-                save()
-                report()
+            try:
+                for _ in _work(points, pool):
+                    save()
+                    report()
+            except BrokenProcessPool:
+                names = " or ".join(dict.fromkeys(part.name for part in parts))
+                raise PartError(
+                    f"a worker died while it ran {names}; if that uses numba, NUMBA_BOUNDSCHECK=1 "
+                    "finds an index out of range"
+                ) from None
     if progress:
         progress(results, 0.0)
     return results
 
 
 class _Every:
+    """Acts every so many seconds, or less often if that takes long, as with thousands of points."""
+
     def __init__(self, seconds: float, action: Callable[[], object]) -> None:
         self.action, self._seconds, self._due = action, seconds, 0.0
 
     def __call__(self) -> None:
         if time.monotonic() >= self._due:
+            start = time.thread_time()
             self.action()
-            self._due = time.monotonic() + self._seconds
+            cost = time.thread_time() - start
+            self._due = time.monotonic() + max(self._seconds, min(cost / _MOST_OVERHEAD, 10))
 
 
 def _work(points: list[PointProgress], pool: Workers) -> Iterator[None]:
     """Hand out chunks and take in their counts, yielding between the two."""
     running = Running(pool)
-    while points := [point for point in points if not point.done]:
-        while running.has_room:
-            # The least advanced point goes first, so all have a rate and a time estimate early.
-            wanting = (point for point in points if point.wants_more())
-            if not (point := min(wanting, key=lambda p: p.handed_out, default=None)):
-                break
-            chunk = point.next_chunk()
-            running.start((point, chunk), run_chunk, chunk)
+    unfinished = {index for index, point in enumerate(points) if not point.done}
+    # The least advanced point goes first, so all have a rate and a time estimate early.
+    queue = sorted((points[index].handed_out, index) for index in unfinished)
+    while unfinished:
+        while queue and running.has_room:
+            handed_out, index = heapq.heappop(queue)
+            if (point := points[index]).handed_out == handed_out and point.wants_more():
+                chunk = point.next_chunk()
+                running.start((index, chunk), run_chunk, chunk)
+                heapq.heappush(queue, (point.handed_out, index))
         yield
         if finished := running.take(_PROGRESS_SECONDS):
-            (point, chunk), result = finished
-            point.accept(chunk, *result)
+            (index, chunk), counts = finished
+            (point := points[index]).accept(chunk, *counts)
+            if point.done:
+                unfinished.discard(index)
+            else:
+                heapq.heappush(queue, (point.handed_out, index))
 
 
 def _time_left(points: list[PointProgress], pool: Workers) -> float | None:
@@ -92,13 +121,13 @@ def _resume(results: Results, path: Path) -> None:
     if not path.exists() or path.stat().st_size == 0:
         return
     stored = Results.load(path)
-    if reason := difference(stored.sweep, results.sweep):
+    if reason := carry_over(stored, results):
         raise ValueError(
-            f"{path} holds a sweep with other settings ({reason}), and is left as it is; use those "
-            "settings to resume it, or choose another file"
+            f"{path} holds a sweep with other settings ({reason}), and is left as it is; to resume "
+            "or extend it, give all its curves and points again, or else choose another file"
         )
-    for point, old in zip(results.points, stored.points, strict=True):
-        point.bits, point.blocks = old.bits, old.blocks
+    if results.complete and stored.sweep != results.sweep:
+        results.save(path)
 
 
 @contextmanager

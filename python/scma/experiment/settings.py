@@ -1,45 +1,93 @@
 """What a sweep measures."""
 
-import math
+import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 from scma import checks
 from scma.codebook import Codebook, as_codebook
 from scma.link.bicm import BicmIdd
-from scma.link.detector import Detector
-from scma.link.ldpc import NrLdpc
+from scma.link.channel_models import (
+    CHANNELS,
+    ChannelLike,
+    ChannelModel,
+    UserChannel,
+    channel_model,
+)
+from scma.link.detector import Algorithm, Detector
+from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
+from scma.link.observation import SsdObservation
+from scma.link.simulation import Link
+from scma.link.user.code import UserCode
+from scma.link.user.part import UserPart
 
-# The channel of a sweep, and the Detector method that serves it.
-CHANNELS = {"ssd": "ssd", "rayleigh": "downlink", "awgn": "awgn", "uplink": "uplink"}
 ENGINES = ("array", "flowgraph")
 MOST_POINTS = 10_000
+NR_LDPC = "nr-ldpc"
 
-CHANNEL_LABELS = {"ssd": "SSD", "rayleigh": "conventional", "awgn": "AWGN", "uplink": "uplink"}
+# In correlated fading a trial is this many times the channel's memory. Neighbouring trials then
+# share little, and the intervals, which take trials as independent, hold.
+_TRIAL_MEMORIES = 8
+_LONGEST_TRIAL = 1 << 24
+
+
+class _Unchosen(int):
+    """A default that can be told from the same number, given."""
 
 
 @dataclass(frozen=True)
 class Coding:
-    """An NR LDPC code for each user, with iterative detection and decoding."""
+    """A code for each user, with iterative detection and decoding.
 
-    k: int = 853
-    n: int = 1024
+    `code` is NR LDPC, or your own class or instance. Yours keeps its own `k` and `n`, unless they
+    are given here; `decoder` does not apply to it.
+    """
+
+    k: int = _Unchosen(853)
+    n: int = _Unchosen(1024)
     outer_iterations: int = 4
     decoder_iterations: int = 25
     decoder: str = "sum-product"
+    code: Any = NR_LDPC
+
+    def __post_init__(self) -> None:
+        if isinstance(self.code, str):
+            checks.choice("code", self.code, [NR_LDPC])
+        else:
+            vars(self).update(code=UserPart.of("code", self.code))
+            if self.decoder != Coding.decoder:
+                raise ValueError(f"decoder is a setting of {NR_LDPC}, not of {self.code.name}")
+            if self.code.can_run:
+                chosen = not (isinstance(self.k, _Unchosen) and isinstance(self.n, _Unchosen))
+                own = UserCode(self.code, int(self.k), int(self.n), chosen)
+                vars(self).update(k=own.k, n=own.n)
+        for name, most in (("outer_iterations", 100), ("decoder_iterations", MOST_ITERATIONS)):
+            vars(self)[name] = checks.integer(name, getattr(self, name), 1, most)
+        vars(self).update(k=checks.integer("k", self.k, 1), n=checks.integer("n", self.n, 1))
+
+    def make_code(self) -> Code:
+        if isinstance(self.code, UserPart):
+            return UserCode(self.code, self.k, self.n, chosen=True)
+        return NrLdpc(self.k, self.n, decoder=self.decoder)
 
 
 @dataclass(frozen=True)
 class Curve:
     """One link. `label` names it in tables and plots, and does not affect the counts.
 
-    `codebook` may also be given as a built-in's name or a path.
+    codebook: a Codebook, a built-in's name or a path.
+    channel: a name, a model such as `scma.link.Ssd(Fading("block", 100), delay=50)`, or your own
+        `function(x, n0, rng)`.
+    algorithm: a name, or your own `function(codebook, seen, prior)`.
+    iterations: the detector's. The default is 6 even with a code, where `scma ber` takes 3.
+    coding: a Coding, or your own code.
     """
 
     codebook: Codebook
-    channel: str = "ssd"
-    algorithm: str = "mpa"
+    channel: ChannelLike = "ssd"
+    algorithm: Algorithm = "mpa"
     iterations: int = 6
     schedule: str = "flooding"
     early_stop: bool = False
@@ -48,22 +96,78 @@ class Curve:
     label: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "codebook", as_codebook(self.codebook))
-        checks.choice("channel", self.channel, CHANNELS)
-        checks.choice("engine", self.engine, ENGINES)
-        object.__setattr__(self, "iterations", self.detector().iterations)
-        if self.coding:
-            self.coded_link()
+        vars(self).update(codebook=as_codebook(self.codebook))
+        vars(self).update(channel=channel_model(self.channel).plain)
+        detector = self.detector()
+        vars(self).update(algorithm=detector.algorithm, iterations=detector.iterations)
+        vars(self).update(early_stop=bool(self.early_stop))
+        if not detector.is_compiled:
+            # They do not reach a user's function, so they must not make two curves differ.
+            vars(self).update({name: getattr(Curve, name) for name in _KERNEL_OPTIONS})
+        if self.coding and not isinstance(self.coding, Coding):
+            vars(self).update(coding=Coding(code=self.coding))
+        if self.coding and "code" not in self.parts:
+            self.coding.make_code()
+        self._check_channel()
         if not self.label:
-            parts = [self.codebook.name, CHANNEL_LABELS[self.channel]]
-            parts += [self.algorithm] if self.algorithm != "mpa" else []
-            parts += [f"{self.coding.outer_iterations} outer"] if self.coding else []
-            object.__setattr__(self, "label", ", ".join(parts))
+            vars(self).update(label=self._usual_label())
+
+    def _check_channel(self) -> None:
+        model = self.model
+        if type(model) not in (UserChannel, *map(type, CHANNELS.values())):
+            raise ValueError(f"give {type(model).__name__} to a sweep as a function(x, n0, rng)")
+        if _TRIAL_MEMORIES * model.memory > _LONGEST_TRIAL:
+            raise ValueError(
+                f"the channel ({model.label}) stays correlated for {model.memory} blocks, and a "
+                f"sweep's limit is {_LONGEST_TRIAL // _TRIAL_MEMORIES}"
+            )
+        if checks.choice("engine", self.engine, ENGINES) == "flowgraph":
+            if self.parts.keys() - {"algorithm"}:
+                raise ValueError("your own channel or code needs the array engine")
+            is_ideal = model.observation is SsdObservation and "delay" not in model.settings
+            if is_ideal and model.memory > 1:
+                raise ValueError("the flowgraph is the physical link, so slow fading needs a delay")
+
+    def _usual_label(self) -> str:
+        words = [self.codebook.name, self.model.label]
+        words += [_name(self.algorithm)] if self.algorithm != "mpa" else []
+        words += [self.parts["code"].name] if "code" in self.parts else []
+        words += [f"{self.coding.outer_iterations} outer"] if self.coding else []
+        return ", ".join(words)
+
+    @property
+    def model(self) -> ChannelModel:
+        """The channel's."""
+        return channel_model(self.channel)
+
+    @property
+    def parts(self) -> dict[str, UserPart]:
+        """The user's own, by the name of the setting that holds each."""
+        held = {
+            "channel": getattr(self.channel, "part", None),
+            "algorithm": self.algorithm,
+            "code": self.coding and self.coding.code,
+        }
+        return {key: part for key, part in held.items() if isinstance(part, UserPart)}
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """All that applies to this curve and can affect its counts, as flat, plain values."""
+        values = {"codebook": self.codebook.name, "channel": self.model.name, **self.model.settings}
+        for owner in (self, self.coding) if self.coding else (self,):
+            names = (f.name for f in fields(owner) if f.compare and f.name != "coding")
+            values |= {name: _name(getattr(owner, name)) for name in names if name not in values}
+        for key, part in self.parts.items():
+            values[f"{key}_fingerprint"] = part.fingerprint
+            for name in _BUILT_IN_OPTIONS.get(key, ()):
+                del values[name]
+        words = self.codebook.codewords + 0.0
+        digest = hashlib.sha256(repr(words.shape).encode() + words.tobytes())
+        return values | {"codewords": digest.hexdigest()[:16]}
 
     @property
     def detector_options(self) -> dict[str, Any]:
-        names = "algorithm", "iterations", "schedule", "early_stop"
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in ("algorithm", *_KERNEL_OPTIONS)}
 
     def detector(self) -> Detector:
         return Detector(self.codebook, **self.detector_options)
@@ -72,11 +176,14 @@ class Curve:
         coding = self.coding or Coding()
         return BicmIdd(
             self.codebook,
-            NrLdpc(coding.k, coding.n, decoder=coding.decoder),
+            coding.make_code(),
             coding.outer_iterations,
             decoder_iterations=coding.decoder_iterations,
             **self.detector_options,
         )
+
+    def link(self) -> Link:
+        return Link(self.model, self.coded_link() if self.coding else self.detector())
 
     @property
     def rate(self) -> float:
@@ -84,12 +191,27 @@ class Curve:
 
     @property
     def user_bits(self) -> int:
-        """A user's information bits in one trial: an SCMA block, or a coded frame."""
+        """A user's information bits in one frame: an SCMA block, or a codeword of the code."""
         return self.coding.k if self.coding else self.codebook.bits_per_codeword
 
     @property
     def trial_blocks(self) -> int:
-        return math.ceil(self.coding.n / self.codebook.bits_per_codeword) if self.coding else 1
+        """The SCMA blocks in one frame."""
+        return -(-self.coding.n // self.codebook.bits_per_codeword) if self.coding else 1
+
+    @cached_property
+    def trial_frames(self) -> int:
+        """The frames in one trial: one, unless the fading ties successive blocks together."""
+        memory = self.model.memory
+        return 1 if memory == 1 else -(-_TRIAL_MEMORIES * memory // self.trial_blocks)
+
+
+_KERNEL_OPTIONS = ("iterations", "schedule", "early_stop")
+_BUILT_IN_OPTIONS = {"algorithm": _KERNEL_OPTIONS, "code": ("decoder",)}
+
+
+def _name(value: Any) -> Any:
+    return value.name if isinstance(value, UserPart) else value
 
 
 @dataclass(frozen=True, init=False)
@@ -126,4 +248,4 @@ class Sweep:
         checks.integer("the number of points", len(self.curves) * len(self.ebn0_db), 1, MOST_POINTS)
 
     def most_trials(self, curve: Curve) -> int:
-        return -(-self.max_bits // (curve.user_bits * curve.codebook.users))
+        return -(-self.max_bits // (curve.trial_frames * curve.user_bits * curve.codebook.users))

@@ -1,14 +1,23 @@
 """Fading channels. Noise is complex with variance N0, and every gain has E|h|^2 = 1."""
 
+import math
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from scma import checks
+from scma.link.delay import check_delay
 from scma.link.random import RandomStream
 from scma.link.simd import kernels
 
-FADING_MODES = ("independent", "block", "doppler", "awgn")
+# Each mode, and the settings that it reads.
+_MODE_SETTINGS = {"independent": (), "block": ("coherence",), "doppler": ("doppler",), "awgn": ()}
+FADING_MODES = tuple(_MODE_SETTINGS)
+# In cycles of the largest Doppler shift: a deep fade is shorter than the first, and after the
+# second the correlation of the gains' power stays below 0.013.
+_FADE_CYCLES, _MEMORY_CYCLES = 0.25, 8
 
 
 @dataclass(frozen=True)
@@ -27,7 +36,28 @@ class Fading:
         checks.choice("the fading mode", self.mode, FADING_MODES)
         coherence = checks.integer("the coherence length", self.coherence, 1, 1 << 40)
         object.__setattr__(self, "coherence", coherence)
-        checks.real("the Doppler shift in cycles per slot", self.doppler, 1e-9, 0.5)
+        doppler = checks.real("the Doppler shift in cycles per slot", self.doppler, 1e-9, 0.5)
+        object.__setattr__(self, "doppler", doppler)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Those that the mode reads."""
+        return {name: getattr(self, name) for name in _MODE_SETTINGS[self.mode]}
+
+    @property
+    def steady_slots(self) -> int:
+        """How long one deep fade can last."""
+        return self._slots(_FADE_CYCLES)
+
+    @property
+    def memory(self) -> int:
+        """How many slots apart two gains are independent, or with Doppler nearly so."""
+        return self._slots(_MEMORY_CYCLES)
+
+    def _slots(self, cycles: float) -> int:
+        if self.mode == "doppler":
+            return math.ceil(cycles / self.doppler)
+        return self.coherence if self.mode == "block" else 1
 
 
 class Channel:
@@ -48,14 +78,31 @@ class Channel:
         return self._noise.key, self._gain.key, self._gain_q.key
 
     def ssd(
-        self, x: np.ndarray, n0: float, first: int = 0, *, out: checks.Outputs = None
+        self,
+        x: np.ndarray,
+        n0: float,
+        first: int = 0,
+        *,
+        delay: int | None = None,
+        out: checks.Outputs = None,
     ) -> tuple[np.ndarray, ...]:
-        """The paper's model, where I and Q fade independently: x (n, K) to (y, gain_i, gain_q)."""
+        """x (n, K) to (y, gain_i, gain_q), as a receiver has them after its deinterleaver.
+
+        Q meets the gain that I meets `delay` slots later. Without a delay it is the paper's model,
+        where I and Q each have a fading process of their own.
+        """
         checks.shape("x", x, ("n", "K"))
         y, gain_i, gain_q = checks.outputs(out, x.shape, (np.complex64, np.float32, np.float32), x)
         self._draw_noise(n0, first, y)
-        self._gain.rayleigh(first, *x.shape, out=gain_i)
-        self._gain_q.rayleigh(first, *x.shape, out=gain_q)
+        if delay is None and self.fading.mode == "independent":
+            self._gain.rayleigh(first, *x.shape, out=gain_i)
+            self._gain_q.rayleigh(first, *x.shape, out=gain_q)
+        else:
+            later = (
+                (self._gain_q, first) if delay is None else (self._gain, first + check_delay(delay))
+            )
+            for (stream, start), gain in (((self._gain, first), gain_i), (later, gain_q)):
+                np.abs(self._fade(stream, start, np.empty_like(y)), out=gain)
         kernels.add_faded_parts(x, gain_i, gain_q, y)
         return y, gain_i, gain_q
 
@@ -82,19 +129,20 @@ class Channel:
         self, first: int, count: int, width: int, *, out: np.ndarray | None = None
     ) -> np.ndarray:
         """Complex gains (count, width), each column an independent process."""
-        h = checks.output(out, (count, width), np.complex64)
+        return self._fade(self._gain, first, checks.output(out, (count, width), np.complex64))
+
+    def _fade(self, stream: RandomStream, first: int, h: np.ndarray) -> np.ndarray:
+        count, width = h.shape
         if self.fading.mode == "awgn" or count == 0:
             h[:] = 1
         elif self.fading.mode == "independent":
-            self._gain.gaussian(first, count, width, out=h)
+            stream.gaussian(first, count, width, out=h)
         elif self.fading.mode == "doppler":
-            h[:] = _doppler_gains(self._gain, self.fading.doppler, first, count, width)
+            h[:] = _doppler_gains(stream, self.fading.doppler, first, count, width)
         else:
             index = np.arange(first, first + count) // self.fading.coherence
             start = int(index[0])
-            h[:] = self._gain.gaussian(start, int(index[-1]) - start + 1, width).take(
-                index - start, 0
-            )
+            h[:] = stream.gaussian(start, int(index[-1]) - start + 1, width).take(index - start, 0)
         return h
 
     def _draw_noise(self, n0: float, first: int, y: np.ndarray) -> None:
@@ -117,6 +165,7 @@ _GRID_PER_CYCLE = 8
 _FILTER_TAPS = 513
 
 
+@cache
 def _clarke_filter() -> np.ndarray:
     """Clarke's spectrum is infinite at its edges, so each bin takes its integral, an arcsine."""
     edges = (np.arange(_FILTER_TAPS + 1) / _FILTER_TAPS - 0.5) * _GRID_PER_CYCLE

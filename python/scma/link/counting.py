@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from scma import checks
 from scma.link.simd import kernels
+
+# A coded frame that fails as a whole, or the blocks in one deep fade, have up to about this share
+# of their bits wrong.
+_FAILED_SHARE = 1 / 8
 
 
 def errors_by_trial(sent: np.ndarray, decided: np.ndarray) -> tuple[np.ndarray, list[int]]:
@@ -21,14 +25,17 @@ def errors_by_trial(sent: np.ndarray, decided: np.ndarray) -> tuple[np.ndarray, 
 class ErrorCounts:
     """Errors in independent trials, each holding `width` items (bits or codewords) of every user.
 
-    A trial is one SCMA block, or one coded frame. The items of a trial share their fades, so their
-    errors are not independent; `squares`, the sum of each trial's count squared, measures that.
+    A trial is one SCMA block or one coded frame, or in slow fading a long run of them. The items of
+    a trial share their fades, so their errors are not independent; `squares`, the sum of each
+    trial's count squared, measures that.
     """
 
     width: int
     user_errors: tuple[int, ...]
     trials: int = 0
     squares: int = 0
+    reach: int | None = field(default=None, compare=False, repr=False)
+    """How many of each user's items one fade can spoil, if not all those of a trial."""
 
     @classmethod
     def empty(cls, users: int, width: int) -> ErrorCounts:
@@ -52,7 +59,7 @@ class ErrorCounts:
     def __add__(self, other: ErrorCounts) -> ErrorCounts:
         by_user = tuple(a + b for a, b in zip(self.user_errors, other.user_errors, strict=True))
         trials, squares = self.trials + other.trials, self.squares + other.squares
-        return ErrorCounts(self.width, by_user, trials, squares)
+        return replace(self, user_errors=by_user, trials=trials, squares=squares)
 
     @property
     def errors(self) -> int:
@@ -70,6 +77,11 @@ class ErrorCounts:
     def user_rates(self) -> list[float]:
         return [errors / max(self.trials * self.width, 1) for errors in self.user_errors]
 
+    @property
+    def bursts(self) -> float:
+        """How many independent errors would say as much about a low rate."""
+        return self.errors**2 / max(self.squares, 1)
+
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Clopper-Pearson limits on the rate, after dividing the counts by the burst size.
 
@@ -81,11 +93,54 @@ class ErrorCounts:
         if self.errors == 0:
             return 0.0, 1 - (1 - confidence) ** (1 / self.trials) if self.trials else 1.0
         tail, right = (1 - confidence) / 2, self.total - self.errors
-        burst = max(self.squares / self.errors - self.errors / self.trials, 1.0)
+        burst = self._burst(tail)
         low = betaincinv(self.errors / burst, right / burst + 1, tail)
         # A few errors may have missed the large bursts, so the upper limit adds one, as in Fay and
-        # Feuer's interval: half a trial's items, but at most four typical bursts.
-        unseen = max(min(self.total / self.trials / 2, 4 * burst), burst)
+        # Feuer's interval: four typical bursts or one whole failure, up to half a trial's items.
+        failure = _FAILED_SHARE * (self.reach or self.width) * len(self.user_errors)
+        unseen = max(min(self.total / self.trials / 2, max(4 * burst, failure)), burst)
         burst = (burst * self.errors + unseen**2) / (self.errors + unseen)
         high = betaincinv((self.errors + unseen) / burst, right / burst, 1 - tail) if right else 1
         return float(low), float(high)
+
+    def _burst(self, tail: float) -> float:
+        """The errors' variance over that of independent items, after Korn and Graubard."""
+        from scipy.special import ndtri, stdtrit
+
+        items, freedom = self.total / self.trials, self.trials - 1
+        if not freedom or self.errors == self.total:
+            return items
+        spread = (self.squares * self.trials - self.errors**2) / (freedom * self.errors)
+        doubt = (stdtrit(freedom, tail) / ndtri(tail)) ** 2  # Few trials say little of the spread.
+        return min(max(spread / (1 - self.rate), 1.0) * doubt, items)
+
+
+class Tally:
+    """Adds successive frames to counts whose trials hold `blocks.width` frames each.
+
+    Frames count as blocks, right or wrong for each user, only if they are `coded`.
+    """
+
+    def __init__(self, bits: ErrorCounts, blocks: ErrorCounts, coded: bool) -> None:
+        self.bits, self.blocks, self._coded = bits, blocks, coded
+        self._frames = 0  # Those of the trial under way,
+        self._errors = [0, 0]  # and its bit errors and block errors.
+
+    def add(self, sent: np.ndarray, decided: np.ndarray) -> None:
+        """Compare bits of shape (frames, J, bits)."""
+        by_frame, by_user = errors_by_trial(sent, decided)
+        self.bits += self._trials(0, by_frame, by_user)
+        if self._coded:
+            wrong = np.zeros(sent.shape[:2], bool)
+            touched = np.flatnonzero(by_frame)
+            wrong[touched] = (sent[touched] != decided[touched]).any(axis=2)
+            self.blocks += self._trials(1, wrong.sum(axis=1), wrong.sum(axis=0).tolist())
+        self._frames = (self._frames + len(sent)) % self.blocks.width
+
+    def _trials(self, which: int, by_frame: np.ndarray, by_user: list[int]) -> ErrorCounts:
+        length, before = self.blocks.width, self._errors[which]
+        so_far = by_frame.cumsum(dtype=np.int64) + before
+        ends = so_far[length - 1 - self._frames :: length]
+        by_trial = np.diff(ends, prepend=0)
+        self._errors[which] = before + sum(by_user) - int(by_trial.sum())
+        return ErrorCounts(0, tuple(by_user), len(ends), int(by_trial @ by_trial))

@@ -2,6 +2,8 @@
 
 import math
 import threading
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,23 +11,43 @@ from numpy.typing import ArrayLike
 from scma import checks
 from scma.codebook import CodebookLike, as_codebook
 from scma.link.detector_graph import detector_graphs
+from scma.link.observation import (
+    AwgnObservation,
+    DownlinkObservation,
+    Observation,
+    SsdObservation,
+    UplinkObservation,
+)
 from scma.link.simd import kernels
+from scma.link.user.part import UserPart
 
 LLR_LIMIT: float = kernels.LLR_LIMIT
 MOST_ITERATIONS = 1000
-CHANNELS = ("ssd", "downlink", "awgn", "uplink")  # The names of the methods that detect.
 SCHEDULES = ("flooding", "serial")
 ALGORITHMS = {
     "mpa": kernels.Algorithm.SUM_PRODUCT,
     "max-log": kernels.Algorithm.MAX_LOG,
     "map": kernels.Algorithm.MAP,
 }
+# The kernel's name for each kind of Observation, and whether its gains are complex.
+_KERNEL_CHANNELS = {
+    SsdObservation: (kernels.Channel.SSD, False),
+    AwgnObservation: (kernels.Channel.SSD, False),
+    DownlinkObservation: (kernels.Channel.DOWNLINK, True),
+    UplinkObservation: (kernels.Channel.UPLINK, True),
+}
+# A user's detector may limit its posterior as ours do. Half that limit in a prior leaves room for
+# the extrinsic part.
+_USER_PRIOR_LIMIT = LLR_LIMIT / 2
+
+Algorithm: TypeAlias = str | UserPart | Callable[..., ArrayLike]
 
 
 class Detector:
     """Separates the users of a codebook. One Detector can serve many threads at once.
 
-    algorithm: `mpa` (sum-product), `max-log`, or `map` (exact, and without iterations).
+    algorithm: `mpa` (sum-product), `max-log`, `map` (exact, and without iterations), or your
+        own `function(codebook, seen, prior)`, which returns posterior LLRs.
     schedule: `flooding` updates all resources from the last iteration's messages; `serial` takes
         them in turn, with the newest, and needs fewer iterations.
     early_stop: end a block's iterations once every user has settled. Decisions hardly change, but
@@ -40,18 +62,22 @@ class Detector:
     def __init__(
         self,
         codebook: CodebookLike,
-        algorithm: str = "mpa",
+        algorithm: Algorithm = "mpa",
         iterations: int = 6,
         *,
         schedule: str = "flooding",
         early_stop: bool = False,
     ) -> None:
         self.codebook = as_codebook(codebook)
-        self._algorithm = checks.choice("algorithm", algorithm, ALGORITHMS)
+        self._algorithm: str | UserPart
+        if isinstance(algorithm, UserPart) or callable(algorithm):
+            self._algorithm = UserPart.of("detector", algorithm)
+        else:
+            self._algorithm = checks.choice("algorithm", algorithm, ALGORITHMS)
+            self._graphs = detector_graphs(self.codebook, for_map=algorithm == "map")
         self._schedule = checks.choice("schedule", schedule, SCHEDULES)
         self._early_stop = bool(early_stop)
         self.iterations = iterations
-        self._graphs = detector_graphs(self.codebook, for_map=algorithm == "map")
         self._lock = threading.Lock()
         self.invalid_blocks = 0
         """How many blocks so far had a NaN or infinite input."""
@@ -59,8 +85,12 @@ class Detector:
         """How many blocks so far were beyond float's range, and took a slower path."""
 
     @property
-    def algorithm(self) -> str:
+    def algorithm(self) -> str | UserPart:
         return self._algorithm
+
+    @property
+    def is_compiled(self) -> bool:
+        return isinstance(self._algorithm, str)
 
     @property
     def iterations(self) -> int:
@@ -69,6 +99,19 @@ class Detector:
     @iterations.setter
     def iterations(self, value: int) -> None:
         self._iterations = checks.integer("iterations", value, 1, MOST_ITERATIONS)
+
+    def detect(
+        self, seen: Observation, prior: ArrayLike | None = None, extrinsic: bool = False
+    ) -> np.ndarray:
+        """The LLRs of any Observation. The four methods below make one and call this."""
+        if not isinstance(seen, Observation):
+            raise ValueError(f"detect takes a scma.Observation, not {type(seen).__name__}")
+        seen.check_fits(self.codebook.resources, self.codebook.users)
+        shape = len(seen), self.codebook.users, self.codebook.bits_per_codeword
+        known = None if prior is None else checks.llrs("prior", prior, shape)
+        if isinstance(self._algorithm, UserPart):
+            return self._call(self._algorithm, seen, known, bool(extrinsic), shape)
+        return self._run_kernel(seen, known, bool(extrinsic))
 
     def ssd(
         self,
@@ -80,9 +123,7 @@ class Detector:
         extrinsic: bool = False,
     ) -> np.ndarray:
         """y = gain_i Re(x) + j gain_q Im(x) + noise, with y complex and gains real, all (n, K)."""
-        y = self._samples(y)
-        gains = _rows("gain_i", gain_i, y.shape), _rows("gain_q", gain_q, y.shape)
-        return self._detect(kernels.Channel.SSD, y, *gains, n0, prior, extrinsic)
+        return self.detect(Observation.ssd(self._samples(y), gain_i, gain_q, n0), prior, extrinsic)
 
     def downlink(
         self,
@@ -93,17 +134,13 @@ class Detector:
         extrinsic: bool = False,
     ) -> np.ndarray:
         """y = h x + noise, with y and h complex (n, K)."""
-        y = self._samples(y)
-        gains = _rows("h", h, y.shape, is_complex=True)
-        return self._detect(kernels.Channel.DOWNLINK, y, gains, None, n0, prior, extrinsic)
+        return self.detect(Observation.downlink(self._samples(y), h, n0), prior, extrinsic)
 
     def awgn(
         self, y: ArrayLike, n0: ArrayLike, prior: ArrayLike | None = None, extrinsic: bool = False
     ) -> np.ndarray:
         """y = x + noise."""
-        y = self._samples(y)
-        ones = np.ones((1, self.codebook.resources), np.float32)
-        return self._detect(kernels.Channel.SSD, y, ones, ones, n0, prior, extrinsic)
+        return self.detect(Observation.awgn(y, n0), prior, extrinsic)
 
     def uplink(
         self,
@@ -114,14 +151,14 @@ class Detector:
         extrinsic: bool = False,
     ) -> np.ndarray:
         """y = the sum over users of h x + noise, with y complex (n, K) and h complex (n, K, J)."""
-        y = self._samples(y)
-        gains = _rows("h", h, (*y.shape, self.codebook.users), is_complex=True)
-        return self._detect(kernels.Channel.UPLINK, y, gains, None, n0, prior, extrinsic)
+        return self.detect(Observation.uplink(self._samples(y), h, n0), prior, extrinsic)
 
     def kernel_arguments(self) -> tuple[object, ...]:
         """The graphs and settings that the compiled kernels take."""
+        if not isinstance(self._algorithm, str):
+            raise ValueError(f"the detector {self._algorithm.name} is not a compiled one")
         serial = self._schedule == "serial"
-        options = ALGORITHMS[self.algorithm], self.iterations, serial, self._early_stop
+        options = ALGORITHMS[self._algorithm], self.iterations, serial, self._early_stop
         return *self._graphs, kernels.DetectorSettings(*options)
 
     def __reduce__(self) -> tuple:
@@ -129,59 +166,58 @@ class Detector:
         return Detector, (self.codebook, self.algorithm, self.iterations), options
 
     def _samples(self, y: ArrayLike) -> np.ndarray:
+        """Checked first, so that a wrong y is not blamed on the gains."""
         array = checks.numeric("y", y, allow_complex=True)
-        checks.shape("y", array, ("n", self.codebook.resources))
+        checks.shape("y", array, ("n", *array.shape[1:-1][:1], self.codebook.resources))
         return array
 
-    def _detect(
-        self,
-        channel: object,
-        y: np.ndarray,
-        gain: np.ndarray,
-        gain_q: np.ndarray | None,
-        n0: ArrayLike,
-        prior: ArrayLike | None,
-        extrinsic: bool,
+    def _run_kernel(
+        self, seen: Observation, prior: np.ndarray | None, extrinsic: bool
     ) -> np.ndarray:
-        if prior is not None:
-            shape = len(y), self.codebook.users, self.codebook.bits_per_codeword
-            checks.no_nan("prior", checks.numeric("prior", prior))
-            prior = _rows("prior", prior, shape)
-        samples, noise = _rows("y", y, y.shape, is_complex=True), noise_rows(n0, *y.shape)
+        if seen.antennas != 1:
+            raise ValueError(f"{self._algorithm} takes one receive antenna, not {seen.antennas}")
+        channel, is_complex = _KERNEL_CHANNELS[type(seen)]
+        gains = [_rows(gain, is_complex) for gain in seen.gains.values()]
+        gain, gain_q, *_ = *(gains or [np.ones((1, seen.resources), np.float32)] * 2), None
         llr, invalid, repeated = kernels.detect(
-            *self.kernel_arguments(), channel, samples, gain, gain_q, noise, prior, bool(extrinsic)
+            *self.kernel_arguments(),
+            channel,
+            _rows(seen.y, is_complex=True),
+            gain,
+            gain_q,
+            _rows(np.atleast_2d(seen.n0)),
+            None if prior is None else _rows(prior),
+            extrinsic,
         )
         with self._lock:
             self.invalid_blocks += invalid
             self.repeated_blocks += repeated
         return llr
 
+    def _call(
+        self,
+        part: UserPart,
+        seen: Observation,
+        prior: np.ndarray | None,
+        extrinsic: bool,
+        shape: tuple,
+    ) -> np.ndarray:
+        if prior is not None:
+            prior = prior.clip(-_USER_PRIOR_LIMIT, _USER_PRIOR_LIMIT).astype(np.float32)
+        # It gets copies, since it may work in place.
+        given = seen.take(slice(None)), None if prior is None else prior.copy()
+        with part.blamed():
+            llr = checks.llrs("its result", part.target(self.codebook, *given), shape)
+            if llr.dtype.kind in "bu":
+                raise ValueError(f"its result must hold LLRs, ln P(0)/P(1), not {llr.dtype}")
+        if extrinsic and prior is not None:
+            llr = llr - prior
+        return llr.clip(-LLR_LIMIT, LLR_LIMIT).astype(np.float32)
 
-def _rows(name: str, value: ArrayLike, shape: tuple, is_complex: bool = False) -> np.ndarray:
+
+def _rows(array: np.ndarray, is_complex: bool = False) -> np.ndarray:
     """One contiguous row of reals for each block, in single precision if that loses nothing."""
-    array = checks.numeric(name, value, is_complex)
-    checks.shape(name, array, shape)
     single = np.can_cast(array.dtype, np.complex64)
     real_type, complex_type = (np.float32, np.complex64) if single else (np.float64, np.complex128)
     array = np.require(array, complex_type if is_complex else real_type, ["C", "A"])
-    return array.reshape(len(array), math.prod(shape[1:])).view(real_type)
-
-
-def noise_rows(value: ArrayLike, blocks: int, resources: int) -> np.ndarray:
-    """N0 with one row or one for each block, and one column or one for each resource."""
-    n0 = checks.numeric("N0", value)
-    for extreme in (n0.min(), n0.max()) if n0.size else ():
-        checks.positive("N0", float(extreme))
-    if n0.ndim == 1 and len(n0) == blocks == resources and n0.min() != n0.max():
-        raise ValueError(
-            f"N0 of shape {n0.shape} could be by block or by resource; give it shape "
-            f"({blocks}, 1) or (1, {resources})"
-        )
-    if n0.ndim < 2:
-        n0 = n0.reshape((blocks, 1) if n0.size == blocks else (1, n0.size))
-    if n0.ndim != 2 or n0.shape[0] not in (1, blocks) or n0.shape[1] not in (1, resources):
-        raise ValueError(
-            f"N0 must be a number or have shape ({blocks},), ({resources},) or "
-            f"({blocks}, {resources}), not {np.shape(value)}"
-        )
-    return _rows("N0", n0, n0.shape)
+    return array.reshape(len(array), math.prod(array.shape[1:])).view(real_type)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,17 @@ class Decoded:
     """(frames,): how many each frame took."""
     extrinsic: np.ndarray
     """(frames, n): what all the other bits say of each transmitted bit; empty if not asked."""
+
+
+class Code(Protocol):
+    """What BICM-IDD needs of a code. `NrLdpc` documents each member."""
+
+    k: int
+    n: int
+
+    def encode(self, bits: ArrayLike) -> np.ndarray: ...
+
+    def decode_soft(self, llr: ArrayLike, iterations: int, *, extrinsic: bool) -> Decoded: ...
 
 
 class NrLdpc:

@@ -9,7 +9,7 @@ from scma import analysis
 from scma.experiment import figures
 from scma.experiment.paper.study import Study
 from scma.experiment.plot import plot
-from scma.experiment.settings import CHANNEL_LABELS
+from scma.link.channel_models import channel_model
 
 OUTER = 4
 BOTH = "ssd", "rayleigh"
@@ -81,7 +81,7 @@ def _ami(study: Study) -> Any:
     figure = figures.new_figure(8.2)
     axes, ebn0_db = figure.subplots(), np.arange(-10, 17, 2)
     for index, channel in enumerate(BOTH):
-        name, color = CHANNEL_LABELS[channel], figures.color(index)
+        name, color = channel_model(channel).label, figures.color(index)
         sampled = analysis.ami(
             "ami-cb1", ebn0_db, channel, samples=study.effort.ami_samples, seed=study.seed
         )

@@ -13,7 +13,7 @@ from scma.codebook.builtin import PEP_DESIGNS
 from scma.codebook.structure import CONSTELLATIONS
 from scma.experiment.paper.drawing import BOTH, OUTER, UNCODED, bounded_names, coded_curves
 from scma.experiment.paper.study import Study
-from scma.experiment.settings import CHANNEL_LABELS
+from scma.link.channel_models import channel_model
 
 # The third angle in units of pi, and the MMPD.
 _PRINTED_TABLE_1 = {
@@ -105,7 +105,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _label(name: str, channel: str) -> str:
-    return f"{name}, {CHANNEL_LABELS[channel]}"
+    return f"{name}, {channel_model(channel).label}"
 
 
 def _table_1() -> Iterator[list]:

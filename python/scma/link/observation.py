@@ -1,0 +1,184 @@
+"""What a receiver has: samples, the gains that it knows, and the noise level."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scma import checks
+from scma.codebook import CodebookLike, as_codebook
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """n received blocks. Make one with `ssd`, `downlink`, `uplink` or `awgn`.
+
+    With R receive antennas, y and the gains have one more axis, after the first. `n0` is the
+    complex noise variance: a number, or given by block (n,), by resource (K,) or by both (n, K).
+
+    >>> seen = Observation.downlink(y=[[1j, 2]], h=[[1j, 1]], n0=0.1)
+    >>> len(seen), seen.resources, seen.antennas, seen.n0
+    (1, 2, 1, 0.1)
+    """
+
+    y: np.ndarray
+    """Complex samples, (n, K)."""
+    n0: Any
+    """A float, or an array that broadcasts to (n, K)."""
+
+    kind: ClassVar[str]
+    """The name of the method that made it, which is also that of a Detector's."""
+
+    @staticmethod
+    def ssd(y: ArrayLike, gain_i: ArrayLike, gain_q: ArrayLike, n0: ArrayLike) -> SsdObservation:
+        """y = gain_i Re(x) + j gain_q Im(x) + noise, with real gains in y's shape."""
+        y = _samples(y)
+        gains = _gains("gain_i", gain_i, y.shape, False), _gains("gain_q", gain_q, y.shape, False)
+        return SsdObservation(y, _noise(n0, y), *gains)
+
+    @staticmethod
+    def downlink(y: ArrayLike, h: ArrayLike, n0: ArrayLike) -> DownlinkObservation:
+        """y = h x + noise, with h in y's shape."""
+        y = _samples(y)
+        return DownlinkObservation(y, _noise(n0, y), _gains("h", h, y.shape))
+
+    @staticmethod
+    def uplink(y: ArrayLike, h: ArrayLike, n0: ArrayLike) -> UplinkObservation:
+        """y = the sum over users of h x + noise, with h of shape (n, K, J)."""
+        y = _samples(y)
+        return UplinkObservation(y, _noise(n0, y), _gains("h", h, (*y.shape, "J")))
+
+    @staticmethod
+    def awgn(y: ArrayLike, n0: ArrayLike) -> AwgnObservation:
+        """y = x + noise."""
+        y = _samples(y)
+        return AwgnObservation(y, _noise(n0, y))
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @property
+    def resources(self) -> int:
+        return self.y.shape[-1]
+
+    @property
+    def antennas(self) -> int:
+        return self.y.shape[1] if self.y.ndim == 3 else 1
+
+    @property
+    def gains(self) -> dict[str, np.ndarray]:
+        """By name, in the order in which they were given."""
+        return {field.name: getattr(self, field.name) for field in fields(self)[2:]}
+
+    @property
+    def noise(self) -> np.ndarray:
+        """N0 for each block and resource, (n, K)."""
+        return np.broadcast_to(self.n0, (len(self), self.resources))
+
+    def faded(self, codebook: CodebookLike) -> np.ndarray:
+        """What each user's each codeword would add to y, (n, K, M, J).
+
+        With this, one detector serves every kind of channel.
+        """
+        return self._fade(as_codebook(codebook).codewords)
+
+    def _fade(self, codewords: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def take(self, blocks: ArrayLike | slice) -> Observation:
+        """A copy of some blocks, chosen by their numbers, a mask or a slice."""
+        rows = np.arange(len(self))[blocks]  # type: ignore[index]
+        arrays = {"y": self.y, **self.gains}
+        if np.ndim(self.n0) and len(self.n0) == len(self):
+            arrays["n0"] = self.n0
+        return replace(self, **{name: array.take(rows, axis=0) for name, array in arrays.items()})
+
+    def check_fits(self, resources: int, users: int) -> None:
+        checks.shape("y", self.y, ("n", *self.y.shape[1:-1], resources))
+
+
+@dataclass(frozen=True, eq=False)
+class SsdObservation(Observation):
+    gain_i: np.ndarray
+    gain_q: np.ndarray
+    kind = "ssd"
+
+    def _fade(self, codewords: np.ndarray) -> np.ndarray:
+        gain_i, gain_q = self.gain_i[..., None, None], self.gain_q[..., None, None]
+        return gain_i * codewords.real + gain_q * (1j * codewords.imag)
+
+
+@dataclass(frozen=True, eq=False)
+class DownlinkObservation(Observation):
+    h: np.ndarray
+    kind = "downlink"
+
+    def _fade(self, codewords: np.ndarray) -> np.ndarray:
+        return self.h[..., None, None] * codewords
+
+
+@dataclass(frozen=True, eq=False)
+class UplinkObservation(Observation):
+    h: np.ndarray
+    kind = "uplink"
+
+    def _fade(self, codewords: np.ndarray) -> np.ndarray:
+        return self.h[..., None, :] * codewords
+
+    def check_fits(self, resources: int, users: int) -> None:
+        super().check_fits(resources, users)
+        checks.shape("h", self.h, (*self.y.shape, users))
+
+
+@dataclass(frozen=True, eq=False)
+class AwgnObservation(Observation):
+    kind = "awgn"
+
+    def _fade(self, codewords: np.ndarray) -> np.ndarray:
+        return np.ones((*self.y.shape, 1, 1)) * codewords
+
+
+KINDS = tuple(observation.kind for observation in Observation.__subclasses__())
+
+
+def observe(kind: str, *arguments: Any) -> Observation:
+    """The Observation of a kind, from y, its gains and N0."""
+    return getattr(Observation, checks.choice("channel", kind, KINDS))(*arguments)
+
+
+def _samples(y: ArrayLike) -> np.ndarray:
+    array = checks.numeric("y", y, allow_complex=True)
+    if array.ndim not in (2, 3):
+        raise ValueError(f"y must have shape (n, K), or (n, R, K) with antennas, not {array.shape}")
+    return array
+
+
+def _gains(name: str, value: ArrayLike, shape: tuple, allow_complex: bool = True) -> np.ndarray:
+    array = checks.numeric(name, value, allow_complex)
+    checks.shape(name, array, shape)
+    return array
+
+
+def _noise(value: ArrayLike, y: np.ndarray) -> float | np.ndarray:
+    """A float, or one row or one for each block, with one column or one for each resource."""
+    n0, blocks, resources = checks.numeric("N0", value), len(y), y.shape[-1]
+    if n0.ndim == 0:
+        return checks.positive("N0", float(n0))
+    for extreme in (n0.min(), n0.max()) if n0.size else ():
+        checks.positive("N0", float(extreme))
+    if n0.ndim == 1 and len(n0) == blocks == resources and n0.min() != n0.max():
+        raise ValueError(
+            f"N0 of shape {n0.shape} could be by block or by resource; give it shape "
+            f"({blocks}, 1) or (1, {resources})"
+        )
+    if n0.ndim == 1:
+        n0 = n0.reshape((blocks, 1) if n0.size == blocks else (1, n0.size))
+    if n0.ndim != 2 or n0.shape[0] not in (1, blocks) or n0.shape[1] not in (1, resources):
+        raise ValueError(
+            f"N0 must be a number or have shape ({blocks},), ({resources},) or "
+            f"({blocks}, {resources}), not {np.shape(value)}"
+        )
+    return n0

@@ -1,0 +1,1 @@
+"""Users' own channels, detectors and codes. docs/parts.md says how to write one."""

@@ -50,9 +50,11 @@ def read(path: Path, make: Any) -> Any:
     document = storage.load_document(path, "results", VERSION)
     try:
         stored = document.pop("points")
-        del document["format"], document["version"]
+        version = document.pop("version")
+        del document["format"]
         curves = [_curve_from_dict(curve) for curve in document["curves"]]
         results = make(_made(Sweep, document | {"curves": curves}))
+        results.stored_version = version
         for point, content in zip(results.points, stored, strict=True):
             if content["ebn0_db"] != point.ebn0_db:
                 raise ValueError(f"the point at {point.ebn0_db:g} dB is out of its place")

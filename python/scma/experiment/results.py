@@ -46,6 +46,8 @@ class Results:
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
         self.points = [Point.empty(c, ebn0) for c in sweep.curves for ebn0 in sweep.ebn0_db]
+        self.stored_version: int | None = None
+        """The format's version, if these came from a file."""
 
     def by_curve(self) -> list[list[Point]]:
         step = len(self.sweep.ebn0_db)

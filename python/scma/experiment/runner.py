@@ -3,6 +3,7 @@
 import fcntl
 import glob
 import heapq
+import logging
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures.process import BrokenProcessPool
@@ -125,6 +126,13 @@ def _resume(results: Results, path: Path) -> None:
         raise ValueError(
             f"{path} holds a sweep with other settings ({reason}), and is left as it is; to resume "
             "or extend it, give all its curves and points again, or else choose another file"
+        )
+    coded = (p.curve.coding for p in stored.points if p.blocks.errors)
+    if stored.stored_version == 1 and any(c and c.outer_iterations > 1 for c in coded):
+        logging.getLogger("scma").warning(
+            "%s holds coded counts from a receiver without the last pass, and they are kept; below "
+            "a BLER of about 1e-3 they are too high",
+            path,
         )
     if results.complete and stored.sweep != results.sweep:
         results.save(path)

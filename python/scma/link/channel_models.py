@@ -261,11 +261,18 @@ class Ssd(FadingModel):
 
 @dataclass(frozen=True)
 class UserChannel(ChannelModel):
-    """A user's `function(x, n0, rng)`, whose Observation is checked."""
+    """A user's `function(x, n0, rng)`, whose Observation is checked.
+
+    If its gains tie successive blocks together, the function's attribute `memory` says how many.
+    """
 
     part: UserPart
+    memory: int = 1
 
     per_user = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "memory", checks.integer("a channel's memory", self.memory, 1))
 
     @property
     def name(self) -> str:  # type: ignore[override]
@@ -276,12 +283,12 @@ class UserChannel(ChannelModel):
         return self.name
 
     @property
-    def settings(self) -> dict[str, Any]:
-        return {}
+    def coherence(self) -> int:
+        return self.memory
 
     @property
-    def setting_names(self) -> set[str]:
-        return set()
+    def settings(self) -> dict[str, Any]:
+        return {name: value for name, value in super().settings.items() if name != "part"}
 
     @property
     def plain(self) -> ChannelModel:
@@ -319,6 +326,7 @@ def channel_model(channel: ChannelLike) -> ChannelModel:
     if isinstance(channel, ChannelModel):
         return channel
     if isinstance(channel, UserPart) or callable(channel):
-        return UserChannel(UserPart.of("channel", channel))
+        part = UserPart.of("channel", channel)
+        return UserChannel(part, getattr(part.target, "memory", 1) if part.can_run else 1)
     name = _OTHER_NAMES.get(channel, channel) if isinstance(channel, str) else channel
     return CHANNELS[checks.choice("channel", name, CHANNELS)]

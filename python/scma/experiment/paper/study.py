@@ -108,9 +108,10 @@ class Study:
         # more, which is cheap, since a failed frame brings several users' errors at once.
         budget, errors = round(errors * bits / target), errors * (_CODED_SURPLUS if outer else 1)
         sweep = Sweep([curve], [start], errors, budget, self.seed)
-        # The digest keeps apart the files of other efforts, seeds and codewords of the same name.
+        # The digest keeps apart the files of other efforts, seeds and codewords of the same name,
+        # and those of the coded receiver that had no last pass.
         identity = (
-            f"{errors} {target} {self.seed}".encode()
+            f"{errors} {target} {self.seed}{' last pass' if outer else ''}".encode()
             + (codebook.codewords.round(9) + 0.0).tobytes()
         )
         slug = re.sub(r"\W+", "-", curve.label).strip("-")

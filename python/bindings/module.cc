@@ -11,5 +11,6 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindLdpc(module);
   scma::BindChannel(module);
   scma::BindMapping(module);
+  scma::BindMemory(module);
   scma::BindSimulation(module);
 }

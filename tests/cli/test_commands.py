@@ -48,6 +48,16 @@ def test_a_coded_run_stops_on_block_errors_or_its_budget(engine):
     assert (high["bits"], high["bler"], high["upper_limit"]) == (300_000, 0, True)
 
 
+def test_each_channel_takes_the_fading_flags_that_it_has():
+    flags = "--fading", "block,doppler", "--coherence", "2,4", "--doppler", 0.5, "--delay", "0,3"
+    points = cli_json("ber", "--channel", "ssd,rayleigh,awgn", *flags, "--ebn0", 0)["points"]
+    fadings = [(2, None), (4, None), (None, 0.5)]
+    wanted = [("ssd", *fading, delay) for fading in fadings for delay in (0, 3)]
+    wanted += [("rayleigh", *fading, None) for fading in fadings] + [("awgn", None, None, None)]
+    keys = "channel", "coherence", "doppler", "delay"
+    assert [tuple(map(point.get, keys)) for point in points] == wanted
+
+
 def test_analyze_compares_codebooks_and_labels_what_is_sampled(tmp_path, rng):
     from support import random_codebook
 
@@ -109,6 +119,14 @@ def test_doctor_passes_here_and_names_the_cure_for_a_fault(tmp_path):
     [
         ("ber --codebook absent.mat", "absent.mat: no such file"),
         ("ber --channel rician", "channel must be one of"),
+        ("ber --fading slow", "--fading must be one of"),
+        ("ber --coherence 10", "needs --fading block"),
+        ("ber --channel awgn --fading block", "needs a built-in channel that fades"),
+        ("ber --channel rayleigh --delay 4", "needs --channel ssd"),
+        ("ber --delay 1.5", "the delay must be a whole number"),
+        ("ber --fading block --coherence 1e9", "a sweep's limit is 2097152"),
+        ("ber --fading block --engine flowgraph", "needs a delay"),
+        ("ber --code turbo", "code must be one of"),
         ("ber --ebn0 0:0:5", "never ends"),
         ("ber --ebn0 0:1e-9:5", "more than 1000"),
         ("ber --ebn0 nan", "not a finite number"),

@@ -25,6 +25,21 @@ SWEEP = [
     "5",
 ]
 
+OWN_PARTS = """
+import numba, neighbour, scma
+
+@numba.njit(cache=True)
+def halved(value):
+    return value / 2
+
+def channel(x, n0, rng):
+    y = x.sum(axis=2)
+    return scma.Observation.awgn(y + halved(n0) ** 0.5 * neighbour.noise(rng, y), n0)
+
+def faulty(codebook, seen, prior):
+    return seen.gain
+"""
+
 
 @pytest.fixture(scope="module")
 def undisturbed():
@@ -122,9 +137,21 @@ def test_dask_gives_the_same_counts_without_gnu_radio_and_despite_losses(tmp_pat
         assert run.wait(90) == 1
     with ExitStack() as stack:
         _, workers, run = cluster(stack)
+        address = json.loads(note.read_text())["address"]
         assert run.poll() is None
         workers[0].kill()
         assert json.loads(run.communicate(timeout=200)[0])["points"] == undisturbed
+
+        # The workers cannot import the user's file, nor its neighbour.
+        (home := tmp_path / "home").mkdir()
+        (home / "neighbour.py").write_text("def noise(rng, y): return rng.normal(size=y.shape)")
+        (home / "mine.py").write_text(OWN_PARTS)
+        own = "ber", "--channel", f"{home}/mine.py:channel", "--ebn0", 3
+        assert cli_json(*own, "--scheduler", address) == cli_json(*own, "--workers", 1)
+        failed = cli(
+            *own, "--algorithm", f"{home}/mine.py:faulty", "--scheduler", address, status=1
+        )
+        assert "detector faulty failed" in failed.stderr and "return seen.gain" in failed.stderr
 
 
 def test_ctrl_c_keeps_a_designs_best_so_far(tmp_path):

@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 
@@ -45,7 +46,17 @@ def test_the_whole_study_runs_at_a_small_scale(tmp_path, monkeypatch):
     assert report == (tmp_path / "report.md").read_text()
     assert "| p-cb1 | 0.068 | 0.078 | 0.86 | 0.88 |" in report
     assert "| p-cb1 | 5 dB | 8.89, 9.93 | 8.829, 9.803 |" in report
-    assert "| p-cb1, SSD | Chen, conventional | uncoded | 5.5 | " in report
+    assert "not measured" not in report
+    # Our "Chen" is AMI-CB1, and the two must come out where plain runs find the target rate.
+    ours, theirs = (
+        float(re.search(rf"^\| {row} ± ", report.split("### Eb/N0 at BER")[1], re.M)[1])
+        for row in (r"p-cb1 \| (\S+)", r"Chen \|[^|]+\| (\S+)")
+    )
+    for curve, ebn0_db in ((("p-cb1", "ssd"), ours), (("ami-cb1", "rayleigh"), theirs)):
+        sweep = experiment.Sweep([experiment.Curve(*curve, iterations=10)], [ebn0_db], 4000, seed=9)
+        assert experiment.run(sweep).points[0].bits.rate == pytest.approx(1e-2, rel=0.25)
+    gain = re.search(r"\| p-cb1, SSD \| Chen, conventional \| uncoded \| 5.5 \| (\S+) ± ", report)
+    assert float(gain[1]) == pytest.approx(theirs - ours, abs=0.011)
 
 
 def test_our_codebooks_have_higher_bounds_than_the_papers():

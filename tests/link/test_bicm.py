@@ -53,3 +53,23 @@ def test_each_user_and_seed_has_its_own_permutation_of_the_codeword(rng):
 def test_a_partial_frame_is_refused():
     with pytest.raises(ValueError, match="not whole frames of 100"):
         scma.BicmIdd("p-cb1", scma.NrLdpc(100, 200)).decode("awgn", np.ones((150, 4)), n0=1)
+
+
+def test_the_last_pass_mends_a_wrong_codeword_whose_checks_held(rng):
+    class Gullible(scma.NrLdpc):
+        """At first it settles on a neighbour of one user's codeword."""
+
+        fooled = True
+
+        def decode_soft(self, *arguments, **options):
+            decoded = super().decode_soft(*arguments, **options)
+            decoded.bits[0, 0] ^= not self.fooled
+            self.fooled = True
+            return decoded
+
+    link = scma.BicmIdd("ami-cb1", Gullible(853, 1024))
+    bits, observed, n0 = transmit(rng, link, "ssd", 2, 12)
+    for link.outer_iterations, errors in ((1, 1), (4, 0)):
+        link.code.fooled = False
+        result = link.decode(scma.Observation.ssd(*observed, n0))
+        assert result.success.all() and (result.bits != bits).sum() == errors

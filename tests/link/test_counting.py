@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from scma.link import ErrorCounts
+from scma.link.counting import Tally
 
 
 @pytest.mark.kernel
@@ -41,3 +44,19 @@ def test_the_interval_covers_the_true_rate_when_errors_come_in_bursts(rng, burst
     assert covered / runs > 0.95 - 3 * np.sqrt(0.95 * 0.05 / runs)
     normal_width = 2 * 1.96 * np.sqrt((sizes**2).mean() / bursts) / sizes.mean()
     assert width < normal_width * (1 + 2 / np.sqrt(bursts))
+
+
+@given(st.integers(1, 7), st.lists(st.integers(0, 42), max_size=6))
+def test_a_tally_counts_runs_of_frames_however_they_are_cut(length, cuts):
+    wrong = (np.random.default_rng(length).random((6 * length, 3, 4)) < 0.2).view(np.uint8)
+    tally = Tally(ErrorCounts.empty(3, 4 * length), ErrorCounts.empty(3, length), coded=True)
+    for piece in np.split(wrong, sorted(cuts)):
+        tally.add(np.zeros_like(piece), piece)
+    for counts, items in ((tally.bits, wrong.sum(axis=2)), (tally.blocks, wrong.any(axis=2))):
+        squares = (items.reshape(6, -1).sum(axis=1) ** 2).sum()
+        assert counts == ErrorCounts(counts.width, tuple(items.sum(axis=0)), 6, squares)
+
+
+def test_one_trial_says_nothing_of_the_spread():
+    low, high = ErrorCounts(1000, (100,), 1, 100**2).interval()
+    assert low < 0.001 and high > 0.9

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import scma
-from scma.link import Channel, ErrorCounts, Fading, RandomStream
+from scma.link import Channel, ErrorCounts, Fading, RandomStream, channel_model
 from scma.link.mapping import encode_users
-from scma.link.simulation import simulate_uncoded
+from scma.link.simulation import Link, simulate_uncoded
 from support import random_codebook
 
 pytestmark = pytest.mark.kernel
@@ -26,3 +26,5 @@ def test_one_call_counts_what_the_separate_steps_do(instruction_set, rng, channe
     wanted = ErrorCounts.between(sent, scma.hard_bits(getattr(detector, channel)(*observed, n0)))
     assert wanted.errors > 100
     assert simulate_uncoded(detector, channel, n0, seed, first, count) == wanted
+    general = Link(channel_model(channel), detector).send(n0, seed, first, count)
+    assert ErrorCounts.between(*general) == wanted

@@ -16,6 +16,7 @@ from scma.link.mapping import codeword_table, encode, encode_users, hard_bits
 from scma.link.observation import Observation
 from scma.link.random import RandomStream
 from scma.link.simd import kernels
+from scma.memory import reused_buffers
 
 # In 4x6, M = 4 blocks. A fused batch is the wait for a cancellation, some 30 ms; the general
 # loop's has to fit the cache.
@@ -47,6 +48,7 @@ class Link:
             return self.receiver.decode(seen).bits
         return hard_bits(self.receiver.detect(seen))
 
+    @reused_buffers()
     def count(
         self,
         tally: Tally,

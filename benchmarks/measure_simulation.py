@@ -1,15 +1,20 @@
 """Whole sweeps: P-CB1 with SSD at 16 dB, 6 iterations."""
 
 import argparse
+import tempfile
+import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from measure_detector import detection
 from scma import Codebook, experiment
+from scma.link import Fading, Ssd
 from timing import Tables, Trial, best_rates, on_one_core, peak_megabytes, rates_by_round, timed
 
 _ROUNDS = 15
+_CODEBOOK = Codebook.load("p-cb1")
 
 
 def _spread(values: np.ndarray) -> str:
@@ -17,7 +22,7 @@ def _spread(values: np.ndarray) -> str:
 
 
 def _sweep(blocks: int, engine: str = "array", points: int = 1, **options: Any) -> Trial:
-    curve = experiment.Curve(Codebook.load("p-cb1"), engine=engine)
+    curve = experiment.Curve(_CODEBOOK, engine=engine)
     sweep = experiment.Sweep([curve], [16 + n / 100 for n in range(points)], 10**12, 12 * blocks)
     return timed(lambda: experiment.run(sweep, **options), blocks * points)
 
@@ -51,7 +56,49 @@ def tables(arguments: argparse.Namespace) -> Tables:
             for engine in ("array", "flowgraph")
         ],
     )
+    yield from _loops()
+    yield from _saving()
     yield from _scheduling()
+
+
+def _cpu_rate(sweep: experiment.Sweep, saved: bool = False) -> Trial:
+    """Sweeps in a second of CPU time, on one worker."""
+
+    def trial() -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            start = time.process_time()
+            experiment.run(sweep, Path(folder) / "r.json" if saved else None, workers=1)
+            return 1 / (time.process_time() - start)
+
+    return trial
+
+
+def _loops() -> Tables:
+    channels = {
+        "fused": Ssd(),
+        "general, delay 1": Ssd(delay=1),
+        "general, block fading": Ssd(Fading("block", 100), 100),
+        "general, Doppler 0.01": Ssd(Fading("doppler"), 100),
+    }
+    trials = {
+        name: _cpu_rate(experiment.Sweep([experiment.Curve(_CODEBOOK, c)], [16], 10**12, 12 << 20))
+        for name, c in channels.items()
+    }
+    rates = rates_by_round(trials, 5)
+    yield ["Loop", "x fused"], [[name, _spread(r / rates["fused"])] for name, r in rates.items()]
+
+
+def _saving() -> Tables:
+    """Each point is one smallest chunk, which is the worst case."""
+    sweep = experiment.Sweep([experiment.Curve(_CODEBOOK)], np.linspace(0, 8, 10_000))
+    rates = rates_by_round({"plain": _cpu_rate(sweep), "saved": _cpu_rate(sweep, saved=True)}, 3)
+    yield (
+        ["10,000 points", ""],
+        [
+            ["CPU seconds", _spread(1 / rates["plain"])],
+            ["with --out, against without", _spread(rates["plain"] / rates["saved"])],
+        ],
+    )
 
 
 def _scheduling() -> Tables:

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from scma.experiment import Coding, Curve, Results, Sweep, array_engine, run
+from scma.experiment import Curve, Results, Sweep, array_engine, run
 from scma.link import Fading, Ssd
 from support import ROOT, bpsk
 
@@ -14,7 +14,7 @@ FIRST = Sweep([PLAIN, SLOW], [10, 20], 300, 10**6, seed=3)
     "change",
     [
         {"ebn0_db": [15, 20, 10]},
-        {"curves": [Curve(bpsk(), coding=Coding(10, 40)), SLOW, replace(PLAIN, label="renamed")]},
+        {"curves": [Curve(bpsk(), "rayleigh"), SLOW, replace(PLAIN, label="renamed")]},
         {"min_errors": 3000},
     ],
 )

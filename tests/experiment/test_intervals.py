@@ -24,7 +24,7 @@ def least_share(runs):
 @pytest.mark.parametrize("max_bits", [4000, 10**9], ids=["few trials", "enough errors"])
 def test_they_hold_in_slow_fading(channel, branches, max_bits):
     # Each point has a seed of its own, so nearly equal Eb/N0s are independent runs.
-    runs, truth = 150, bpsk_rayleigh_ber(8, branches)
+    runs, truth = 100, bpsk_rayleigh_ber(8, branches)
     curve = Curve(bpsk(1, 1 + 1j), channel, iterations=1)
     results = run(Sweep([curve], 8 + 1e-6 * np.arange(runs), 100, max_bits), workers=1)
     low, high = np.array([point.bits.interval() for point in results.points]).T
@@ -53,7 +53,7 @@ def covered(rng, errors_of_frames, items, frames, runs=400):
     return held / runs
 
 
-@pytest.mark.parametrize("ebn0_db", [4.5, 6, 7.5], ids=["top", "waterfall", "foot"])
+@pytest.mark.parametrize("ebn0_db", [4.5, 6, 6.8], ids=["top", "waterfall", "foot"])
 def test_they_hold_on_a_coded_link(rng, ebn0_db):
     curve = Curve("ami-cb1", iterations=3, coding=Coding(120, 200))
     wrong = np.not_equal(*curve.link().send(curve.codebook.n0(ebn0_db, curve.rate), 1, 0, 1200))

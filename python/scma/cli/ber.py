@@ -7,6 +7,7 @@ import argparse
 import itertools
 import math
 import sys
+from contextlib import redirect_stdout
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -126,7 +127,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    sweep = _sweep(arguments)
+    # What a user's part prints must not get into the table or the JSON.
+    with redirect_stdout(sys.stderr):
+        sweep = _sweep(arguments)
     if arguments.plot:
         check_figure_path(arguments.plot)
     if arguments.out and Path(arguments.out).suffix.lower() in (
@@ -142,7 +145,7 @@ def run(arguments: argparse.Namespace) -> int:
     seen: list[experiment.Results] = []
     status = 0
     try:
-        with display.sweep_progress() as show_progress:
+        with redirect_stdout(sys.stderr), display.sweep_progress() as show_progress:
 
             def progress(results: experiment.Results, seconds: float | None) -> None:
                 seen[:] = [results]

@@ -103,14 +103,11 @@ def _against_setting(sweeps: list[Results], name: str) -> list[_Line]:
             others = curve.settings | {"seed": one.sweep.seed}
             x = others.pop(name, np.nan)
             if np.isnan(x):
-                label = curve.label
-            else:
-                label = curve.label.replace(f", {describe(name, x)}", "")
-            key = f"{label}, {point.ebn0_db:g} dB", tuple(others.items()), bool(np.isnan(x))
+                others[name] = "ideal"  # Shown only if nothing else tells it from a swept line.
+            label = curve.label.replace(f", {describe(name, x)}", "")
+            key = f"{label}, {point.ebn0_db:g} dB", tuple(others.items())
             lines.setdefault(key, {})[x] = point
-    labels = told_apart(
-        [(label, dict(others) | {name: not level}) for label, others, level in lines]
-    )
+    labels = told_apart([(label, dict(others)) for label, others in lines])
     return [_Line(label, points) for label, points in zip(labels, lines.values(), strict=True)]
 
 

@@ -4,11 +4,13 @@ import fcntl
 import glob
 import heapq
 import logging
+import os
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO
 
 from scma import checks, storage
 from scma.experiment.chunks import PointProgress, run_chunk
@@ -138,6 +140,18 @@ def _resume(results: Results, path: Path) -> None:
         results.save(path)
 
 
+_held_locks: set[IO] = set()
+
+
+def _drop_inherited_locks() -> None:
+    """A forked worker can outlive a killed run for a moment, and must not hold up the next."""
+    while _held_locks:
+        _held_locks.pop().close()
+
+
+os.register_at_fork(after_in_child=_drop_inherited_locks)
+
+
 @contextmanager
 def _exclusive(path: Path) -> Iterator[None]:
     """Keep a second run off the file. The system drops the lock however this run ends."""
@@ -151,7 +165,9 @@ def _exclusive(path: Path) -> Iterator[None]:
             raise OSError(f"another run is writing {path}") from None
         for leftover in path.parent.glob(f"{glob.escape(hidden)}.{'[0-9a-f]' * 8}.tmp"):
             leftover.unlink()
+        _held_locks.add(file)
         try:
             yield
         finally:
+            _held_locks.discard(file)
             lock.unlink(missing_ok=True)

@@ -106,7 +106,7 @@ def describe(setting: str, value: Any) -> str:
     words = setting.replace("_", " ")
     if isinstance(value, bool):
         return words if value else f"no {words}"
-    return f"{value} {words}" if isinstance(value, str) else f"{words} {value:.15g}"
+    return f"{value} {words}" if isinstance(value, str) else f"{words} {value}"
 
 
 def _squared_parts(differences: Sequence[np.ndarray]) -> list[np.ndarray]:

@@ -36,7 +36,7 @@ class Part:
     def twice(self):
         return self.gain + self.gain
 
-part = Part(5)
+part = functools.update_wrapper(functools.partial(Part(5), x=17), Part.__call__)
 """
 FILES = {"mine": SOURCE, "{helper}": "def offset(): return 11", "{helper}_late": "LATE = 13"}
 
@@ -64,6 +64,7 @@ def fingerprint(folder, old="", new=""):
         ('"c"', '"d"', True),
         ("shift=1", "shift=2", True),
         ("shift=3", "shift=4", True),
+        ("x=17", "x=18", True),
         ("Part(5)", "Part(6)", True),
         ("self.gain + self", "self.gain - self", True),
         ("return 11", "return 12", True),
@@ -80,8 +81,8 @@ def test_it_follows_what_the_part_uses_and_nothing_else(tmp_path, old, new, is_c
 def test_another_process_that_has_used_the_part_finds_the_same(tmp_path):
     wanted = fingerprint(tmp_path / "a")
     script = (
-        "import copy, mine; from scma.link.user.part import UserPart; mine.part(1); "
-        "copy.copy(mine.part); print(UserPart.of('channel', mine.part).fingerprint)"
+        "import copy, mine; from scma.link.user.part import UserPart; mine.part(); "
+        "copy.copy(mine.part.func); print(UserPart.of('channel', mine.part).fingerprint)"
     )
     environment = os.environ | {"PYTHONHASHSEED": "1"}
     found = subprocess.check_output(

@@ -32,18 +32,29 @@ def _run(path: Path, source: bytes) -> ModuleType:
     """As `import` would, so that its neighbours can be imported and numba finds its cache."""
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
-    name = path.stem
-    is_free = name.isidentifier() and name not in sys.modules
-    if not (is_free and (spec := find_spec(name)) and Path(spec.origin or "").resolve() == path):
-        name = f"scma_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
-    module = sys.modules[name] = ModuleType(name)
+    # A numba cache names the module that wrote it, so the file answers to both its names.
+    names = [f"scma_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"]
+    if _imported_as(path.stem) == path:
+        names.insert(0, path.stem)
+    module = ModuleType(names[0])
+    sys.modules.update(dict.fromkeys(names, module))
     module.__file__ = str(path)
     try:
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
-        del sys.modules[name]
+        for name in names:
+            del sys.modules[name]
         raise failure(f"running {path.name}", error) from error
     return module
+
+
+def _imported_as(name: str) -> Path | None:
+    """The file that `import name` gives."""
+    if name in sys.modules:
+        file = getattr(sys.modules[name], "__file__", None)
+    else:
+        file = getattr(name.isidentifier() and find_spec(name), "origin", None)
+    return Path(file).resolve() if file else None
 
 
 def _defined(module: ModuleType) -> str:

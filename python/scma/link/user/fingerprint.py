@@ -7,11 +7,9 @@ Installed libraries count by name alone.
 
 import dis
 import hashlib
-import os
-import site
 import sys
 import sysconfig
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -32,11 +30,13 @@ _BOOKKEEPING = {
 @cache
 def is_library(file: str) -> bool:
     """Whether a file is part of Python, of an installed package, or of gr-scma."""
-    paths = sysconfig.get_paths()
-    folders = [paths["stdlib"], paths["purelib"], paths["platlib"], *scma.__path__]
-    folders += [*site.getsitepackages(), site.getusersitepackages()]
-    inside = tuple(os.path.realpath(folder) + os.sep for folder in folders)
-    return file.startswith(("<frozen", "<__array")) or os.path.realpath(file).startswith(inside)
+    path = Path(file).resolve()
+    homes = sysconfig.get_path("stdlib"), *scma.__path__
+    return (
+        file.startswith(("<frozen", "<__array"))
+        or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+        or any(path.is_relative_to(Path(home).resolve()) for home in homes)
+    )
 
 
 class Fingerprint:
@@ -44,7 +44,8 @@ class Fingerprint:
         self.modules: set[str] = set()
         """The names of the user's modules that the target draws on."""
         # The target's own package is the user's, even if it is installed.
-        self._home = str(getattr(target, "__module__", "")).partition(".")[0]
+        inner = target.func if isinstance(target, partial) else target
+        self._home = str(getattr(inner, "__module__", "")).partition(".")[0]
         self._open: list[int] = []
         self._done: dict[int, tuple[Any, str]] = {}
         self.digest = self._of(target)[:16]
@@ -84,8 +85,12 @@ class Fingerprint:
             if self._is_users(value.__module__):
                 return self._class(value) if isinstance(value, type) else self._function(value)
             # What a library's decorator or factory was given is still the user's.
-            return [value.__qualname__, getattr(value, "__wrapped__", None)]
-        if inner := getattr(value, "__wrapped__", None):
+            cells = value.__closure__ if isinstance(value, FunctionType) else None
+            given = map(_content, cells or ())
+            plain = [one for one in given if isinstance(one, (FunctionType, *_ATOMS))]
+            return [value.__qualname__, getattr(value, "__wrapped__", None), plain]
+        has_settings = isinstance(value, partial) or self._is_users(type(value).__module__)
+        if not has_settings and (inner := getattr(value, "__wrapped__", None)):
             return [type(value).__name__, inner]  # Such as numba's functions, and classmethods.
         return self._state(value)
 
@@ -93,7 +98,7 @@ class Fingerprint:
         module = sys.modules.get(name or "")
         if module and name != "__main__":
             file = getattr(module, "__file__", None)
-            is_home = str(name).partition(".")[0] == self._home not in ("scma", "functools")
+            is_home = str(name).partition(".")[0] == self._home != "scma"
             if not file or (is_library(file) and not is_home):
                 return False
         self.modules.add(name or "")

@@ -13,7 +13,7 @@ from scma.cli import display
 SECTIONS = {
     "detector": "blocks per second, against a scalar baseline, the peer and the FMA peak",
     "choices": "error rate and speed of each algorithm and schedule",
-    "simulation": "whole sweeps against the detector alone; memory; the loops; saving; Dask's overhead",
+    "simulation": "whole sweeps against the detector alone; memory, loops, saving and Dask",
     "ldpc": "the decoder's speed and loss",
     "bounds": "the time that analysis takes",
     "codebooks": "the designed codebooks against the paper's",

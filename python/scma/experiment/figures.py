@@ -23,6 +23,8 @@ COLORS = (
 MARKERS = "os^Dv<>PX"
 # For the built-in channels in their order, and then for any other.
 LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+# A legend with a longer label would hide the curves, so it goes beside them.
+_LONGEST_INNER_LABEL, _INCHES_PER_LETTER = 44, 0.06
 EBN0_LABEL = r"$E_b/N_0$ (dB)"
 
 
@@ -59,7 +61,11 @@ def finish_axes(axes: Any, ylabel: str) -> None:
     axes.grid(which="major", color="0.82", linewidth=0.6)
     axes.grid(which="minor", color="0.93", linewidth=0.4)
     labels = axes.get_legend_handles_labels()[1]
-    if len(labels) > 6:
+    excess = max(map(len, labels), default=0) - _LONGEST_INNER_LABEL
+    if len(labels) > 6 or excess > 0:
+        if excess > 0:
+            room = min(excess, 100) * _INCHES_PER_LETTER + (0.8 if len(labels) > 6 else 2.6)
+            axes.figure.set_figwidth(axes.figure.get_figwidth() + room)
         axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
     elif labels:
         axes.legend(fontsize=8)

@@ -20,7 +20,7 @@ import numpy as np
 import scma
 
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, type(...))
-# What Python adds to a class by itself, some of it only once the class is used.
+# What Python adds to a class or a wrapper by itself, some of it only on use.
 _BOOKKEEPING = {
     *("__module__", "__dict__", "__weakref__", "__doc__", "__slotnames__", "__firstlineno__"),
     *("__annotations__", "__dataclass_fields__", "__dataclass_params__", "_abc_impl"),
@@ -67,7 +67,7 @@ class Fingerprint:
         if type(value) in (list, tuple):
             return [*value]
         if type(value) is dict:
-            return [item for pair in value.items() for item in pair]
+            return [item for pair in value.items() if pair[0] not in _BOOKKEEPING for item in pair]
         if isinstance(value, set | frozenset):
             return sorted(map(self._of, value))
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
@@ -83,7 +83,9 @@ class Fingerprint:
             return [value.func]
         if isinstance(value, FunctionType | type):
             if self._is_users(value.__module__):
-                return self._class(value) if isinstance(value, type) else self._function(value)
+                if isinstance(value, type):
+                    return [value.__name__, value.__bases__, dict(vars(value))]
+                return self._function(value)
             # What a library's decorator or factory was given is still the user's.
             cells = value.__closure__ if isinstance(value, FunctionType) else None
             given = map(_content, cells or ())
@@ -120,10 +122,6 @@ class Fingerprint:
         imported = [_source(step.argval) for step in steps if step.opname == "IMPORT_NAME"]
         defaults = function.__defaults__, function.__kwdefaults__
         return [function.__code__, *defaults, vars(function), used, imported]
-
-    def _class(self, kind: type) -> list[Any]:
-        members = {name: value for name, value in vars(kind).items() if name not in _BOOKKEEPING}
-        return [kind.__name__, kind.__bases__, members]
 
     def _state(self, value: Any) -> list[Any]:
         """What pickle would keep of an object, or failing that its attributes."""

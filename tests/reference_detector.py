@@ -12,15 +12,23 @@ def labels(size):
 
 
 def faded_codewords(codebook, channel, *gains):
-    """(n, K, M, J): every codeword as the receiver would see it."""
+    """(n, K, M, J), or (n, R, K, M, J): every codeword as the receiver would see it."""
     x = codebook.codewords[None]
     if channel == "ssd":
-        gain_i, gain_q = (np.asarray(g, float)[:, :, None, None] for g in gains)
+        gain_i, gain_q = (np.asarray(g, float)[..., None, None] for g in gains)
         return gain_i * x.real + 1j * gain_q * x.imag
     if channel == "awgn":
         return x
     h = np.asarray(gains[0], complex)
-    return x * (h[:, :, None, :] if channel == "uplink" else h[:, :, None, None])
+    return x * (h[..., None, :] if channel == "uplink" else h[..., None, None])
+
+
+def _with_antennas(y, faded, n0):
+    """y (n, R, K), faded (n, R, K, M, J) and N0 (n, K)."""
+    faded = np.broadcast_to(faded, (*y.shape, *faded.shape[-2:]))
+    if y.ndim == 2:
+        y, faded = y[:, None], faded[:, None]
+    return y, faded, np.broadcast_to(n0, y[:, 0].shape)
 
 
 def _symbol_priors(codebook, prior, blocks):
@@ -37,13 +45,13 @@ def _llrs(beliefs, add):
 
 
 def message_passing(codebook, y, faded, n0, iterations, prior=None, add=logsumexp, serial=False):
-    n0 = np.broadcast_to(n0, y.shape)
+    y, faded, n0 = _with_antennas(y, faded, n0)
     priors = _symbol_priors(codebook, prior, len(y))
     edges = [tuple(edge) for edge in np.argwhere(codebook.graph)]
     messages = {edge: np.zeros((len(y), codebook.size)) for edge in edges}
 
     def along(values, axis, degree):
-        return np.expand_dims(values, [1 + a for a in range(degree) if a != axis])
+        return np.expand_dims(values, [a - degree for a in range(degree) if a != axis])
 
     def belief(user, source, without=None):
         return priors[:, user] + sum(source[k, j] for k, j in edges if j == user and k != without)
@@ -53,9 +61,9 @@ def message_passing(codebook, y, faded, n0, iterations, prior=None, add=logsumex
         for k in range(codebook.resources):
             users = codebook.users_on(k)
             degree = len(users)
-            signal = sum(along(faded[:, k, :, j], a, degree) for a, j in enumerate(users))
-            column = (slice(None), k) + (None,) * degree
-            table = -(np.abs(y[column] - signal) ** 2) / n0[column]
+            signal = sum(along(faded[:, :, k, :, j], a, degree) for a, j in enumerate(users))
+            column = (..., k) + (None,) * degree
+            table = -(np.abs(y[column] - signal) ** 2).sum(axis=1) / n0[column]
             incoming = [along(belief(j, source, k), a, degree) for a, j in enumerate(users)]
             for a, j in enumerate(users):
                 joint = table + sum(m for b, m in enumerate(incoming) if b != a)
@@ -67,8 +75,9 @@ def message_passing(codebook, y, faded, n0, iterations, prior=None, add=logsumex
 def brute_force(codebook, y, faded, n0, prior=None):
     users, size = codebook.users, codebook.size
     sent = np.array(list(itertools.product(range(size), repeat=users)))
-    signal = sum(faded[:, :, sent[:, j], j] for j in range(users))
-    metric = -(np.abs(y[:, :, None] - signal) ** 2 / np.broadcast_to(n0, y.shape)[..., None]).sum(1)
+    y, faded, n0 = _with_antennas(y, faded, n0)
+    signal = sum(faded[..., sent[:, j], j] for j in range(users))
+    metric = -((np.abs(y[..., None] - signal) ** 2).sum(1) / n0[..., None]).sum(1)
     priors = _symbol_priors(codebook, prior, len(y))
     metric = metric + sum(priors[:, j, sent[:, j]] for j in range(users))
     beliefs = [

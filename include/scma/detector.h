@@ -80,12 +80,17 @@ struct Rows {
   }
 };
 
+constexpr size_t kMostAntennas = 16;
+
+// With R receive antennas, the samples and gains of a block are those of each antenna in turn.
 struct Observation {
+  size_t Antennas(const Graph& graph) const { return y.width / (2 * graph.resources.size()); }
+
   Channel channel;
   size_t blocks;
-  Rows y;       // 2K
-  Rows gain;    // kSsd: the K gains of I. kDownlink: 2K. kUplink: 2KJ.
-  Rows gain_q;  // kSsd: K. Otherwise empty.
+  Rows y;       // 2RK
+  Rows gain;    // kSsd: the RK gains of I. kDownlink: 2RK. kUplink: 2RKJ.
+  Rows gain_q;  // kSsd: RK. Otherwise empty.
   Rows n0;      // 1 or K
   Rows prior;   // J log2 M, or empty
   bool extrinsic;

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 
+#include "detector/semiring-inl.h"
 #include "scma/detector.h"
 #include "simd/buffer.h"
 #include "simd/transpose-inl.h"
@@ -81,10 +82,26 @@ class Batch {
 
   template <class Source>
   HWY_NOINLINE void Gather(const Source* data, const Rows& rows, V* columns) const {
+    if constexpr (sizeof(T) == 4 && kUnrollsCubes) {
+      if (rows.width >= kLanes<T>) return GatherTiles(data, rows, columns);
+    }
     T* values = reinterpret_cast<T*>(columns);
     for (size_t lane = 0; lane < kLanes<T>; ++lane) {
       const Source* row = data + blocks_[lane] * rows.stride;
       for (size_t i = 0; i < rows.width; ++i) values[i * kLanes<T> + lane] = static_cast<T>(row[i]);
+    }
+  }
+
+  template <class Source>
+  HWY_INLINE void GatherTiles(const Source* data, const Rows& rows, V* columns) const {
+    for (size_t next = 0; next < rows.width; next += kLanes<T>) {
+      const size_t first = std::min(next, rows.width - kLanes<T>);
+      V tile[kLanes<T>];
+      for (size_t lane = 0; lane < kLanes<T>; ++lane) {
+        tile[lane] = LoadAsFloats(hn::ScalableTag<T>(), data + blocks_[lane] * rows.stride + first);
+      }
+      Transpose<T>(tile);
+      for (size_t i = 0; i < kLanes<T>; ++i) columns[first + i] = tile[i];
     }
   }
 

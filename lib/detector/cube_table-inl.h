@@ -6,20 +6,11 @@
 #define SCMA_DETECTOR_CUBE_TABLE_INL_H
 #endif
 
+#include "detector/point-inl.h"
 #include "detector/semiring-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
-
-template <class T>
-struct Point {
-  Vector<T> i, q;
-};
-
-template <class T>
-HWY_INLINE Vector<T> Norm(const Point<T>& a) {
-  return hn::MulAdd(a.i, a.i, a.q * a.q);
-}
 
 // Where float can be trusted with a signal of this squared size, in units of the noise. NaN fails
 // both comparisons, and a swing of zero means that the inputs left float's range.
@@ -32,6 +23,12 @@ HWY_INLINE auto FitsFloat(V swing) {
   return hn::And(hn::Lt(swing, hn::Set(d, kLargestSwing)), hn::Gt(swing, hn::Zero(d)));
 }
 
+// The factor that puts a signal in units of the noise.
+template <class R, class V = typename R::V>
+HWY_INLINE V NoiseScale(V n0) {
+  return hn::Sqrt(Splat<typename R::T>(kLog2E * R::Weigher::kUnit) / n0);
+}
+
 // The metric of a perfect match, whose weight is then 2^headroom. Starting high saves the search
 // for the best entry, and leaves the range below it for the others.
 template <class R>
@@ -40,21 +37,22 @@ constexpr double TopMetric(double headroom) {
 }
 
 // `sample` and the `faded` points, whose users are `stride` apart, are in units of the noise.
+// `tops` has the metric of a perfect match in each row.
 // Returns the table's peak: the largest sum of a row, or one if that is more. With kSums it also
 // sums the table along each pair of axes, which gives the first iteration's messages by adding.
 template <class R, size_t N, bool kSums, class V = typename R::V>
 HWY_INLINE V BuildCube(const Point<float>* HWY_RESTRICT sample, const Point<float>* faded,
-                       size_t stride, V top, V* HWY_RESTRICT table, V (&sums)[3][N]) {
+                       size_t stride, const V* tops, V* HWY_RESTRICT table, V (&sums)[3][N]) {
   constexpr size_t kSlab = N < 4 ? N * N * N : 64, kDepth = 4;
   V peak = R::One(), down[N];
   V* across = sums[1];
   for (size_t i = 0; i < N; ++i) across[i] = down[i] = R::Zero();
   HWY_UNROLL(1)
-  for (size_t first = 0; first < N; first += kSlab / (N * N), table += kSlab) {
+  for (size_t first = 0; first < N; first += kSlab / (N * N), table += kSlab, tops += kSlab / N) {
     // A software pipeline: each step moves five entries on by one stage, so that every
     // instruction's inputs are ready and additions alternate with multiplications.
     typename R::Weigher stage[3];
-    V outer_i = top, outer_q = top, row_i = top, row_q = top;
+    V top = tops[0], outer_i = top, outer_q = top, row_i = top, row_q = top;
     V metric = top, error_q = top, row_sum = top, plane_sum = top;
     HWY_UNROLL(68)
     for (size_t step = 0; step < kSlab + kDepth; ++step) {
@@ -84,6 +82,7 @@ HWY_INLINE V BuildCube(const Point<float>* HWY_RESTRICT sample, const Point<floa
       }
       if (step % N == 0) {
         faded = Reloaded(faded);
+        top = tops[step / N];
         row_i = outer_i - faded[stride + step / N % N].i;
         row_q = outer_q - faded[stride + step / N % N].q;
       }

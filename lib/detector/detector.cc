@@ -16,11 +16,12 @@ namespace {
 constexpr int kMostFloatIterations = 12;
 
 void CheckWidths(const Graph& graph, const Observation& in) {
-  const size_t k = graph.resources.size();
+  const size_t k = graph.resources.size(), antennas = in.Antennas(graph), samples = antennas * k;
   const bool ssd = in.channel == Channel::kSsd;
-  const size_t gains = ssd ? k : 2 * k * (in.channel == Channel::kUplink ? graph.users : 1);
+  const size_t gains = samples * (ssd ? 1 : in.channel == Channel::kUplink ? 2 * graph.users : 2);
   const size_t bits = graph.users * graph.bits;
-  if (in.y.width != 2 * k || in.gain.width != gains || in.gain_q.width != (ssd ? k : 0) ||
+  if (antennas < 1 || antennas > kMostAntennas || in.y.width != 2 * samples ||
+      in.gain.width != gains || in.gain_q.width != (ssd ? samples : 0) ||
       (in.n0.width != 1 && in.n0.width != k) || (in.prior.width != 0 && in.prior.width != bits)) {
     throw std::invalid_argument("the detector's inputs do not fit its graph");
   }

@@ -134,7 +134,7 @@ class LayeredDecoder {
       for (size_t lane = 0; lane < kWidth; ++lane) {
         tile[lane] = hn::LoadU(hn::ScalableTag<T>(), &inputs_[lane * count + start]);
       }
-      for (size_t step = 1; step < kWidth; step *= 2) Unshuffle<T>(tile);
+      Transpose<T>(tile);
       V* posterior = &posterior_[start];
       for (size_t v = 0; v < kWidth; ++v) {
         posterior[v] = hn::IfThenElse(fresh_mask, tile[v], posterior[v]);

@@ -26,6 +26,27 @@ HWY_INLINE void Unshuffle([[maybe_unused]] Vector<T> (&v)[N]) {
 #endif
 }
 
+// Floats, or doubles rounded to floats.
+template <class D, class Source>
+HWY_INLINE hn::Vec<D> LoadAsFloats(D d, const Source* values) {
+  if constexpr (sizeof(Source) == sizeof(float)) {
+    return hn::LoadU(d, values);
+  } else if constexpr (hn::MaxLanes(D()) <= kLanes<double>) {
+    return hn::DemoteTo(d, hn::LoadU(hn::Rebind<double, D>(), values));
+#if HWY_TARGET != HWY_SCALAR
+  } else {
+    const hn::Half<D> half;
+    return hn::Combine(d, LoadAsFloats(half, values + hn::Lanes(half)), LoadAsFloats(half, values));
+#endif
+  }
+}
+
+// Swaps the rows and the columns of a square.
+template <class T>
+HWY_INLINE void Transpose(Vector<T> (&tile)[kLanes<T>]) {
+  for (size_t step = 1; step < kLanes<T>; step *= 2) Unshuffle<T>(tile);
+}
+
 // Width must be a power of two.
 template <size_t Width>
 HWY_INLINE void LoadRows(const float* rows, Vector<float>* columns) {

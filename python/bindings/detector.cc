@@ -47,6 +47,7 @@ py::tuple DetectArrays(const Graph& merged, const Graph& exact, const DetectorSe
 
 void BindDetector(py::module_& module) {
   module.attr("LLR_LIMIT") = kLlrLimit;
+  module.attr("MOST_ANTENNAS") = kMostAntennas;
   py::enum_<Algorithm>(module, "Algorithm")
       .value("SUM_PRODUCT", Algorithm::kSumProduct)
       .value("MAX_LOG", Algorithm::kMaxLog)

@@ -5,59 +5,22 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import logsumexp
 
-import reference_detector as reference
 import scma
+from detector_checks import (
+    ALGORITHMS,
+    CHANNELS,
+    FIVE_BY_TEN,
+    IRREGULAR,
+    P_CB1,
+    assert_llrs,
+    check,
+    expected,
+    receive,
+)
 from support import gaussian, random_codebook
 
 pytestmark = pytest.mark.kernel
-
-ALGORITHMS = ("mpa", "max-log", "map")
-CHANNELS = ("ssd", "downlink", "awgn", "uplink")
-P_CB1 = scma.Codebook.load("p-cb1")
-# A user on one resource, one on three, and a resource that nobody uses.
-IRREGULAR = [[1, 1, 0, 0, 1], [0, 1, 1, 1, 1], [0, 0, 0, 0, 0], [0, 1, 0, 0, 0]]
-FIVE_BY_TEN = [[k in (a, b) for a in range(5) for b in range(a)] for k in range(5)]
-
-
-def receive(rng, codebook, channel, n0, blocks):
-    """The sent bits, and y followed by its gains."""
-    k, users = codebook.resources, codebook.users
-    gains = {
-        "ssd": list(np.abs(gaussian(rng, 2, blocks, k))),
-        "downlink": [gaussian(rng, blocks, k)],
-        "awgn": [],
-        "uplink": [gaussian(rng, blocks, k, users)],
-    }[channel]
-    sent = rng.integers(codebook.size, size=(blocks, users))
-    faded = reference.faded_codewords(codebook, channel, *gains)
-    y = np.take_along_axis(faded, sent[:, None, None, :], axis=2).sum(axis=(2, 3))
-    y = y + np.sqrt(n0) * gaussian(rng, blocks, k)
-    return reference.labels(codebook.size)[sent], [y, *gains]
-
-
-def expected(codebook, algorithm, channel, observed, n0, prior=None, iterations=6, serial=False):
-    y, *gains = observed
-    faded = reference.faded_codewords(codebook, channel, *gains)
-    if algorithm == "map":
-        return reference.brute_force(codebook, y, faded, n0, prior)
-    add = logsumexp if algorithm == "mpa" else np.max
-    return reference.message_passing(codebook, y, faded, n0, iterations, prior, add, serial)
-
-
-def assert_llrs(got, wanted):
-    assert got.dtype == np.float32
-    np.testing.assert_allclose(got, wanted.clip(-scma.LLR_LIMIT, scma.LLR_LIMIT), rtol=0, atol=0.01)
-
-
-def check(codebook, algorithm, channel, observed, n0, prior=None):
-    """Posterior LLRs, and with a prior the extrinsic ones too."""
-    detect = getattr(scma.Detector(codebook, algorithm), channel)
-    wanted = expected(codebook, algorithm, channel, observed, n0, prior)
-    assert_llrs(detect(*observed, n0, prior=prior), wanted)
-    if prior is not None:
-        assert_llrs(detect(*observed, n0, prior=prior, extrinsic=True), wanted - prior)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -28,11 +28,10 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
   const size_t blocks = job.in.blocks;
   const Users users(layout, job.graph.bits);
   const Writer<Users::kBits> writer(layout, job.graph.bits);
-  Signal<R, N> signal(layout, job.in, Users::kPooled);
+  Signal<R, N> signal(layout, job, Users::kPooled);
   Buffer<V> table(N * N * N), llrs(writer.Sources());
   Messages<R, N> messages{};
   auto& [outer, middle, inner] = messages;
-  const V top = Splat<float>(TopMetric<R>(kMessageHeadroomBits));
   const V tolerance = R::FromLog2(Splat<float>(-R::kDoubtBits));
   Blocks doubtful;
   V swing = Splat<float>(0);
@@ -46,8 +45,8 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
     if (detects) {
       // Plain users' first messages are uniform, so the table's sums are their first iteration.
       V sums[kAxes][N];
-      peak =
-          BuildCube<R, N, !Users::kPooled>(&signal.sample, signal.faded, N, top, table.get(), sums);
+      peak = BuildCube<R, N, !Users::kPooled>(&signal.sample, signal.faded, N, signal.tops,
+                                              table.get(), sums);
       for (size_t i = 0; Users::kPooled && i < kAxes * N; ++i) sums[i / N][i % N] = R::One();
       const V doubt = Users::kPooled ? R::Zero() : peak;
       users.Relay(false, inner, sums[2], doubt);

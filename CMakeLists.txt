@@ -18,6 +18,12 @@ if(SCMA_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+# With paths relative to the source, a wheel, a Debian package and a checkout share their objects.
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+endif()
+
 include(cmake/FindDependencies.cmake)
 add_subdirectory(lib)
 
@@ -29,3 +35,4 @@ set_target_properties(_kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 
 target_compile_options(_kernels PRIVATE $<IF:$<CONFIG:Release>,-O1,-O0>)
 
 include(cmake/Install.cmake)
+include(cmake/Test.cmake)

@@ -15,7 +15,8 @@ if(NOT pybind11_FOUND)
   message(FATAL_ERROR "pybind11 2.10 or later is missing: sudo apt install pybind11-dev")
 endif()
 
-find_package(hwy CONFIG QUIET)
+find_package(hwy 1.0.3 CONFIG QUIET)
 if(NOT hwy_FOUND)
-  message(FATAL_ERROR "Google Highway is missing: sudo apt install libhwy-dev")
+  message(FATAL_ERROR "Google Highway 1.0.3 or later is missing: sudo apt install libhwy-dev, "
+                      "on Debian 12, Ubuntu 24.04 or a successor")
 endif()

@@ -22,11 +22,17 @@ else()
   file(RELATIVE_PATH SITE_FROM_BIN ${CMAKE_INSTALL_FULL_BINDIR} ${full_site})
   configure_file(cmake/scma.in scma @ONLY)
   install(PROGRAMS ${PROJECT_BINARY_DIR}/scma DESTINATION ${CMAKE_INSTALL_BINDIR})
+  add_custom_target(uninstall ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
 endif()
 
 install(TARGETS _kernels DESTINATION ${site}/scma)
 install(DIRECTORY grc examples DESTINATION ${site}/scma/share PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY grc/ DESTINATION ${share}/gnuradio/grc/blocks)
+
+set(SCMA_HIGHWAY_LICENSE "" CACHE FILEPATH "Highway's licence, for a wheel that holds its library")
+if(EXISTS "${SCMA_HIGHWAY_LICENSE}")
+  install(FILES ${SCMA_HIGHWAY_LICENSE} DESTINATION ${site}/scma/share RENAME highway-license.txt)
+endif()
 
 if(SKBUILD_STATE STREQUAL "editable")
   # An editable install claims every package that it has a file in, and would hide GNU Radio.

@@ -6,7 +6,7 @@ Names load on first use, so only the blocks need GNU Radio and `import scma` is 
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _SUBPACKAGES = ("analysis", "blocks", "codebook", "design", "experiment", "link", "radio")
 _ARRAY_NAMES = {

@@ -15,7 +15,7 @@ from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
-from scma import checks
+from scma import __version__, checks
 from scma.memory import keep_freed_memory
 
 CONNECT_SECONDS = 10
@@ -174,6 +174,7 @@ class DaskWorkers:
         self._address = address
         self._count, self._counted_at = 0, -1.0
         self._seen_at = time.monotonic()
+        self._checked: set[str] = set()
 
     def count(self) -> int:
         now = time.monotonic()
@@ -182,6 +183,7 @@ class DaskWorkers:
                 threads = self._client.nthreads(callback_timeout=CONNECT_SECONDS)
             except Exception as error:  # Dask raises many kinds once its connection is gone.
                 raise ConnectionError(f"lost the Dask scheduler at {self._address}") from error
+            self._check_installations(threads.keys() - self._checked)
             self._count, self._counted_at = sum(threads.values()), now
         if self._count:
             self._seen_at = now
@@ -191,6 +193,28 @@ class DaskWorkers:
                 f"`dask worker {self._address}`"
             )
         return self._count
+
+    def _check_installations(self, workers: set[str]) -> None:
+        """Another version could give other counts, and would do so in silence."""
+
+        def installed() -> str:  # A local function travels whole, so it needs no gr-scma there.
+            try:
+                import scma
+                import scma._kernels
+            except Exception as error:
+                return f"cannot import gr-scma ({error})"
+            return f"has gr-scma {scma.__version__}"
+
+        if not workers:
+            return
+        answers = self._client.run(installed, workers=sorted(workers), on_error="ignore")
+        wanted = f"has gr-scma {__version__}"
+        if faults := [f"{name} {text}" for name, text in answers.items() if text != wanted]:
+            others = f" ({len(faults) - 1} more are unfit too)" * (len(faults) > 1)
+            raise RuntimeError(
+                f"the Dask worker {faults[0]}{others}; install gr-scma {__version__} on every worker"
+            )
+        self._checked |= workers
 
     def submit(self, task: Callable[..., Any], *arguments: Any) -> Any:
         # In a partial, Dask does not search the arguments for tasks of its own.

@@ -165,3 +165,35 @@ def test_ctrl_c_keeps_a_designs_best_so_far(tmp_path):
         assert "Traceback" not in process.communicate(timeout=30)[1]
     assert process.returncode == 130
     assert "interrupted" in cli_json("codebook", "show", out)["origin"]
+
+
+@pytest.mark.parametrize(
+    ("package", "message"),
+    [("__version__ = '0.0.1'", "has gr-scma 0.0.1"), ("import absent", "cannot import gr-scma")],
+)
+def test_a_dask_worker_with_another_version_or_none_is_named(tmp_path, package, message):
+    from distributed import LocalCluster
+
+    # The checkout's own import hook comes before any path, so the worker gets the module itself.
+    (tmp_path / "sitecustomize.py").write_text(OTHER_PACKAGE)
+    (tmp_path / "other.py").write_text(package)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    with LocalCluster(n_workers=0, processes=False, **options) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "dask", "worker", address, "--host", "127.0.0.1"]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        with started([*command, "--no-dashboard", "--no-nanny"], env=environment):
+            wait_until(lambda: cluster.scheduler.workers)
+            errors = cli("ber", "--ebn0", 0, "--scheduler", address, status=1).stderr
+            assert f"{next(iter(cluster.scheduler.workers))} {message}" in errors
+
+
+OTHER_PACKAGE = """
+import importlib.util, pathlib, sys
+class Finder:
+    def find_spec(name, path, target=None):
+        if name.split(".")[0] == "scma":
+            file = pathlib.Path(__file__).with_name("other.py")
+            return importlib.util.spec_from_file_location(name, file, submodule_search_locations=[])
+sys.meta_path.insert(0, Finder)
+"""

@@ -75,6 +75,7 @@ def _checks() -> list[_Check]:
         _Check("GRC", _GTK, f"{apt} gnuradio gir1.2-gtk-3.0 python3-gi-cairo", required=False),
         _Check("radio drivers", _DRIVERS, f"{apt} soapysdr-module-all", required=False),
         _Check("radios", _RADIOS, "plug one in; docs/radio.md says which work", required=False),
+        _package("numba", "numba", required=False),
         _package("distributed", "distributed", required=False),
     ]
 

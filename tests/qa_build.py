@@ -1,4 +1,4 @@
-"""What CMake's `test` target runs: arrays and blocks against a closed form, on each instruction set."""
+"""What CMake's `test` target runs: arrays and blocks against a closed form."""
 
 import numpy as np
 

@@ -212,7 +212,7 @@ class DaskWorkers:
         if faults := [f"{name} {text}" for name, text in answers.items() if text != wanted]:
             others = f" ({len(faults) - 1} more are unfit too)" * (len(faults) > 1)
             raise RuntimeError(
-                f"the Dask worker {faults[0]}{others}; install gr-scma {__version__} on every worker"
+                f"the Dask worker {faults[0]}{others}; install gr-scma {__version__} there"
             )
         self._checked |= workers
 

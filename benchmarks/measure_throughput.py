@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -19,21 +20,13 @@ from measure_radio import PROFILE, noisy, through
 from scma.link import RandomStream
 from scma.radio import Packet, Receiver, Transmitter, ofdm
 from scma.radio.payload import Payload
-from timing import Tables, Trial, peak_megabytes, rates_by_round
+from timing import Tables, Trial, peak_megabytes, rates_by_round, timed
 
 _BURSTS = 100
 _PACKET_BYTES = 501
 _ROUNDS = 7
 _CASES = ("receiver", 20), ("receiver", 10), ("receiver", 8), ("block", 20)
-
-
-def _per_cpu_second(work: Callable[[], object], amount: float) -> Trial:
-    def trial() -> float:
-        start = time.process_time()
-        work()
-        return amount / (time.process_time() - start)
-
-    return trial
+_per_cpu_second = partial(timed, clock=time.process_time)
 
 
 def _start(stack: ExitStack, python: str, **variables: str) -> Callable[[str], list[float]]:

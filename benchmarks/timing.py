@@ -17,11 +17,13 @@ Trial = Callable[[], float]
 Tables = Iterator[tuple[list[str], list[list]]]
 
 
-def timed(work: Callable[[], object], amount: float) -> Trial:
+def timed(
+    work: Callable[[], object], amount: float, clock: Callable[[], float] = time.perf_counter
+) -> Trial:
     def trial() -> float:
-        start = time.perf_counter()
+        start = clock()
         work()
-        return amount / (time.perf_counter() - start)
+        return amount / (clock() - start)
 
     return trial
 

@@ -98,23 +98,31 @@ def _beside_liquid(samples: np.ndarray, transmit: Trial) -> Tables:
     yield ["At 20 dB", "MS per CPU second", "Against the front end"], rows
 
 
-def _cost(*words: object) -> list[str]:
+def _cost(*words: object) -> list[float]:
     """The CPU seconds and the peak megabytes of one `scma` command."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     megabytes = peak_megabytes(*words)
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    return [f"{seconds:.1f}", f"{megabytes:.0f}"]
+    return [sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, megabytes]
+
+
+def _transfer(megabytes: int, folder: Path) -> list[float]:
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        file, air, out = (Path(name, part) for part in ("file", "air.ci8", "received"))
+        file.write_bytes(data := np.random.default_rng(0).bytes(megabytes * 10**6 // 6))
+        costs = _cost("tx", *[file] * 6, "--to", air) + _cost("rx", "--from", air, "--out", out)
+        if any((out / f"user{user}.bin").read_bytes() != data for user in range(1, 7)):
+            raise RuntimeError("a file did not arrive whole")
+    return costs
 
 
 def _transfers(folder: Path) -> Tables:
-    file, air, rows = folder / "file", folder / "air.ci8", []
-    for megabytes in (0, 2, 20):
-        file.write_bytes(data := np.random.default_rng(0).bytes(megabytes * 10**6 // 6))
-        out = folder / f"received{megabytes}"
-        sending = _cost("tx", *[file] * 6, "--to", air)
-        rows.append([str(megabytes), *sending, *_cost("rx", "--from", air, "--out", out)])
-        if any((out / f"user{user}.bin").read_bytes() != data for user in range(1, 7)):
-            raise RuntimeError("a file did not arrive whole")
+    """Short transfers go on both sides of the long one, since a shared host's speed varies."""
+    sizes = np.array([0, 2, 2, 2, 2, 20, 2, 2, 2, 2, 0])
+    costs = np.array([_transfer(size, folder) for size in sizes])
+    rows = [
+        [str(size), *(f"{cost:.1f}" for cost in costs[sizes == size].mean(axis=0))]
+        for size in np.unique(sizes)
+    ]
     yield ["MB in six files", "tx CPU s", "tx peak MB", "rx CPU s", "rx peak MB"], rows
 
 

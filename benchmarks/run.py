@@ -18,7 +18,7 @@ SECTIONS = {
     "bounds": "the time that analysis takes",
     "codebooks": "the designed codebooks against the paper's",
     "radio": "finding bursts, packet errors, and the gain of SSD",
-    "throughput": "the radio chain's speed and memory",
+    "throughput": "the radio chain's speed and memory, beside a release and liquid-dsp",
     "reference": "both engines against every row of the reference data down to 1e-5",
 }
 

@@ -1,5 +1,7 @@
 #include "scma/sample_pump.h"
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
@@ -14,8 +16,10 @@ namespace {
 constexpr int kTimeout = -1, kOverflow = -4, kNotSupported = -5, kUnderflow = -7;
 constexpr int kEndBurst = 1 << 1;
 
+constexpr int kNiceness = -15;
 constexpr long kCallMicroseconds = 100'000;
 constexpr double kRetrySeconds = 1e-3;  // A failing driver may return at once.
+constexpr double kLeadSeconds = 50e-3;  // Of zeros in an idle driver's queue.
 constexpr double kStatusSeconds = 5e-3;
 constexpr double kReportDelaySeconds = 20e-3;  // Of an underflow, on its way from the radio.
 constexpr double kJitterSeconds = 2e-3;        // Of a radio's start, against our clock.
@@ -34,6 +38,10 @@ class SamplePump::Loop {
   Loop(const Driver& driver, size_t capacity) : driver(driver), ring(capacity) {}
 
   void Run() {
+#ifdef __linux__  // Only there does this apply to one thread. Most users may not, which is no
+                  // fault.
+    setpriority(PRIO_PROCESS, 0, kNiceness);
+#endif
     Lock lock(mutex);
     driver.read ? Receive(lock) : Transmit(lock);
     ended = true;
@@ -97,7 +105,7 @@ class SamplePump::Loop {
   // Some drivers send only whole buffers, so zeros follow whenever the ring runs empty.
   void Transmit(Lock& lock) {
     const std::vector<Sample> zeros(driver.mtu);
-    const double low = 2 * static_cast<double>(driver.mtu) / driver.rate + 2 * kStatusSeconds;
+    const double low = 2 * static_cast<double>(driver.mtu) / driver.rate + kLeadSeconds;
     for (bool paused = true; !stopping; ReadStatus(lock)) {
       if (const size_t count = std::min(Unwrapped(out, Held()), driver.mtu)) {
         status.moved = out += Write(lock, At(out), count);

@@ -97,12 +97,13 @@ class Channel:
         if delay is None and self.fading.mode == "independent":
             self._gain.rayleigh(first, *x.shape, out=gain_i)
             self._gain_q.rayleigh(first, *x.shape, out=gain_q)
+        elif delay is None:
+            for stream, gain in ((self._gain, gain_i), (self._gain_q, gain_q)):
+                np.abs(self._fade(stream, first, np.empty_like(y)), out=gain)
         else:
-            later = (
-                (self._gain_q, first) if delay is None else (self._gain, first + check_delay(delay))
-            )
-            for (stream, start), gain in (((self._gain, first), gain_i), (later, gain_q)):
-                np.abs(self._fade(stream, start, np.empty_like(y)), out=gain)
+            delay = check_delay(delay)
+            gains = np.abs(self.gains(first, len(x) + delay, x.shape[1]))
+            gain_i[:], gain_q[:] = gains[: len(x)], gains[delay:]
         kernels.add_faded_parts(x, gain_i, gain_q, y)
         return y, gain_i, gain_q
 

@@ -12,5 +12,6 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindChannel(module);
   scma::BindMapping(module);
   scma::BindMemory(module);
+  scma::BindRadio(module);
   scma::BindSimulation(module);
 }

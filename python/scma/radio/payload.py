@@ -7,16 +7,17 @@ import numpy as np
 
 from scma.codebook import Codebook
 from scma.link.bicm import BicmIdd
-from scma.link.channel import equalize_phase
 from scma.link.detector import Detector
 from scma.link.ldpc import NrLdpc
 from scma.link.mapping import encode, hard_bits
 from scma.link.random import RandomStream
+from scma.link.simd import kernels
 from scma.radio import ofdm
 from scma.radio.header import Header
 from scma.radio.packets import CODES, FRAME_BITS, Packet
 
 _UNCODED_ITERATIONS = 10
+_Observed = tuple[np.ndarray, np.ndarray, np.ndarray]  # y, and the gains of I and Q.
 
 
 class Payload:
@@ -45,6 +46,9 @@ class Payload:
         )
         delay = blocks * ((resources - 1) // 2) + blocks // 2 if ssd else 0
         self.cells_i, self.cells_q = cells[order], cells[(order + delay) % count]
+        self._cells = kernels.radio.Cells(
+            self.cells_i, self.cells_q, self.symbols * len(ofdm.CARRIERS)
+        )
         whitening = RandomStream(0, "payload whitening").bits(0, frames, *self._shape[1:])
         self._whitening = np.packbits(whitening, axis=2)
 
@@ -66,23 +70,39 @@ class Payload:
         self, grid: np.ndarray, channel: np.ndarray, n0: float, stream: int
     ) -> list[Packet | None]:
         """Each user's packet, or None where its CRC fails."""
-        frames, users, k = self._shape
-        cells, gain = equalize_phase(grid.reshape(-1), channel.reshape(-1))
-        y = cells.take(self.cells_i)
-        y.imag = cells.take(self.cells_q).imag
-        observed = y, gain.take(self.cells_i), gain.take(self.cells_q)
+        observed: _Observed = self._cells.gather(grid, channel)
         if isinstance(self._link, BicmIdd):
-            # Most bursts have margin to spare, and one cheap pass is enough for them.
-            quick = _quick_link(self._codebook, k).decode("ssd", *observed, n0=n0)
-            bits = (
-                quick if quick.success.all() else self._link.decode("ssd", *observed, n0=n0)
-            ).bits
-        else:
-            decided = hard_bits(self._link.ssd(*observed, n0))
-            bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
-            bits = bits.reshape(frames, users, -1)[..., :k]
-        octets = np.packbits(bits, axis=2) ^ self._whitening
-        return [Packet.unpack(octets[:, user].tobytes(), user, stream) for user in range(users)]
+            return self._decode(self._link, observed, n0, stream)
+        frames, users, k = self._shape
+        decided = hard_bits(self._link.ssd(*observed, n0))
+        bits = decided.reshape(frames, self._frame_blocks, users, -1).swapaxes(1, 2)
+        return self._packets(bits.reshape(frames, users, -1)[..., :k], stream)
+
+    def _decode(
+        self, link: BicmIdd, observed: _Observed, n0: float, stream: int
+    ) -> list[Packet | None]:
+        """Most frames have margin to spare, and one cheap pass is enough for them."""
+        quick = _quick_link(link).decode("ssd", *observed, n0=n0)
+        bits, success = quick.bits, quick.success
+
+        def in_full(frames: np.ndarray) -> list[Packet | None]:
+            if frames.any():
+                blocks = np.repeat(frames, self._frame_blocks)
+                full = link.decode("ssd", *(a.compress(blocks, axis=0) for a in observed), n0=n0)
+                bits[frames], success[frames] = full.bits, full.success
+            return self._packets(bits, stream)
+
+        easy = success.all(axis=1)
+        packets = in_full(~easy)
+        # Parity checks that all hold under a failed CRC are a wrong codeword.
+        if any(not packet and success[:, user].all() for user, packet in enumerate(packets)):
+            return [a or b for a, b in zip(packets, in_full(easy), strict=True)]
+        return packets
+
+    def _packets(self, bits: np.ndarray, stream: int) -> list[Packet | None]:
+        octets = np.packbits(bits).reshape(self._whitening.shape) ^ self._whitening
+        raw = np.ascontiguousarray(octets.swapaxes(0, 1))
+        return [Packet.unpack(own.tobytes(), user, stream) for user, own in enumerate(raw)]
 
 
 def payload_for(codebook: Codebook, header: Header) -> Payload:
@@ -100,5 +120,6 @@ def _link(codebook: Codebook, code: str) -> BicmIdd | Detector:
 
 
 @lru_cache(maxsize=16)
-def _quick_link(codebook: Codebook, k: int) -> BicmIdd:
-    return BicmIdd(codebook, NrLdpc(k, FRAME_BITS, decoder="min-sum"), 1, decoder_iterations=8)
+def _quick_link(link: BicmIdd) -> BicmIdd:
+    code = NrLdpc(link.code.k, link.code.n, decoder="min-sum")
+    return BicmIdd(link.codebook, code, 1, iterations=2, decoder_iterations=8)

@@ -29,12 +29,12 @@ def test_the_whole_study_runs_at_a_small_scale(tmp_path, monkeypatch):
     for module in (drawing, tables):
         monkeypatch.setattr(module, "bounded_names", lambda study: ["p-cb1"] * 2)
     monkeypatch.setattr(tables, "_GAINS", tables._GAINS[:1])
-    monkeypatch.setitem(study._STARTS, 4, (8, 7.5))
+    monkeypatch.setitem(study._STARTS, 4, (8, 6.5))
     (folder := tmp_path / "theirs").mkdir()
     scma.Codebook.load("ami-cb1").save(folder / "NearOPT_downLink.mat")
     (folder / "notes.txt").write_text("not a codebook")
     report = paper.reproduce(
-        tmp_path, paper.Effort(1e-2, 0.9, 100, 10, 50), folder, formats=("png",)
+        tmp_path, paper.Effort(1e-2, 0.6, 100, 50, 50), folder, formats=("png",)
     )
     assert {path.stem for path in tmp_path.glob("*.png")} == {
         "bounds",
@@ -47,6 +47,9 @@ def test_the_whole_study_runs_at_a_small_scale(tmp_path, monkeypatch):
     assert "| p-cb1 | 0.068 | 0.078 | 0.86 | 0.88 |" in report
     assert "| p-cb1 | 5 dB | 8.89, 9.93 | 8.829, 9.803 |" in report
     assert "not measured" not in report
+    by_outer = re.findall(r"^\| ami-cb1, SSD \| \d \| (\S+) ± ", report, re.M)
+    one, two, four = map(float, by_outer)
+    assert 9.5 > one > two > four > 7
     # Our "Chen" is AMI-CB1, and the two must come out where plain runs find the target rate.
     ours, theirs = (
         float(re.search(rf"^\| {row} ± ", report.split("### Eb/N0 at BER")[1], re.M)[1])

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import io
 import linecache
+import marshal
 import pickle
 import sys
 import threading
@@ -14,6 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, is_dataclass
 from functools import cached_property, lru_cache, partial
+from types import CodeType
 from typing import Any
 
 from scma.link.user.fingerprint import Fingerprint, is_library
@@ -105,13 +108,20 @@ class UserPart:
         """With the user's modules by value, as workers may lack them; or else why it cannot be."""
         import cloudpickle
 
+        class Pickler(cloudpickle.CloudPickler):
+            def reducer_override(self, value: Any) -> Any:
+                if isinstance(value, CodeType):  # cloudpickle may drop the file's name.
+                    return marshal.loads, (marshal.dumps(value),)
+                return super().reducer_override(value)
+
         with _PICKLING:
             names = Fingerprint(self._target).modules - cloudpickle.list_registry_pickle_by_value()
             modules = [sys.modules[name] for name in names if name in sys.modules]
             for module in modules:
                 cloudpickle.register_pickle_by_value(module)
             try:
-                return cloudpickle.dumps(self._target)
+                Pickler(pickled := io.BytesIO()).dump(self._target)
+                return pickled.getvalue()
             except Exception as error:  # Each object raises what it likes.
                 return str(error)
             finally:

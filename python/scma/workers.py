@@ -112,6 +112,23 @@ class ThreadWorkers:
         self._threads.shutdown(cancel_futures=True)
 
 
+class CallerWorker:
+    """Runs each task at once, in the caller's thread, where Ctrl-C and a debugger reach it."""
+
+    spare_tasks = 0
+
+    def count(self) -> int:
+        return 1
+
+    def submit(self, task: Callable[..., Any], *arguments: Any) -> Future:
+        future: Future = Future()
+        future.set_result(task(*arguments))
+        return future
+
+    def close(self) -> None:
+        pass
+
+
 class ProcessWorkers:
     """Forked, so they do not run the caller's script again, and it needs no __main__ guard."""
 

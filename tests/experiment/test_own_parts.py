@@ -2,6 +2,8 @@
 
 import json
 import os
+import signal
+import time
 from functools import partial
 from types import SimpleNamespace
 
@@ -141,6 +143,19 @@ def test_a_part_that_kills_its_worker_is_named():
         run(Sweep([Curve("p-cb1", fatal)], [0]), workers=2)
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_ctrl_c_ends_a_part_that_never_returns(workers):
+    caller = os.getpid()
+
+    def stuck(x, n0, rng):
+        time.sleep(0.2)
+        os.kill(caller, signal.SIGINT)
+        time.sleep(10_000)
+
+    with pytest.raises(KeyboardInterrupt):
+        run(Sweep([Curve("p-cb1", stuck)], [0]), workers=workers)
+
+
 MINE = """
 import pathlib, scma
 pathlib.Path("ran").touch()
@@ -186,6 +201,12 @@ def test_a_file_runs_only_when_the_command_line_names_it(tmp_path, monkeypatch, 
         ("def f(:", "--channel=mine.py:f", "SyntaxError"),
         ("raise SystemExit(0)", "--channel=mine.py:f", 'mine.py", line 1'),
         ("class C: k = 1", "--code=mine.py:C", "lacks n, encode, decode_soft"),
+        ("f = 3", "--channel=mine.py:f", "must be a function or have __call__, not int"),
+        (
+            "class C:\n def __call__(*_): return 1",
+            "--channel=mine.py:C",
+            "C failed: it must return",
+        ),
         ("", "--code=other.py:C", "other.py: no such file"),
     ],
 )

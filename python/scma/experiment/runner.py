@@ -18,7 +18,7 @@ from scma.experiment.extension import carry_over
 from scma.experiment.results import Results
 from scma.experiment.settings import Sweep
 from scma.link.user.part import PartError
-from scma.workers import Running, Workers, open_workers
+from scma.workers import CallerWorker, Running, Workers, open_workers
 
 _SAVE_SECONDS = 0.5
 _PROGRESS_SECONDS = 0.25
@@ -54,9 +54,10 @@ def run(
             stack.enter_context(_exclusive(storage.check_writable(out)))
             _resume(results, Path(out))
         if not results.complete:
-            # A user's code may hold the GIL, or keep state that threads would share.
-            processes = bool(parts) and count > 1
-            pool = stack.enter_context(open_workers(count, scheduler, processes=processes))
+            # A user's code may hold the GIL, keep state or never return, so it gets no threads.
+            pool: Workers = CallerWorker()
+            if scheduler or count > 1 or not parts:
+                pool = stack.enter_context(open_workers(count, scheduler, processes=bool(parts)))
             save = _Every(_SAVE_SECONDS, lambda: None if out is None else results.save(out))
             stack.callback(save.action)
             points = [PointProgress(results, point) for point in results.points]

@@ -60,6 +60,8 @@ class UserPart:
     def of(cls, role: str, target: Any) -> UserPart:
         if isinstance(target, UserPart):
             return target
+        if role != "code":
+            target = _as_function(role, target)
         part = cls(role, _name(target)[:_LONGEST_NAME], _fingerprint(target), target)
         _MADE_HERE[part.token] = part
         return part
@@ -156,6 +158,16 @@ def failure(culprit: str, error: BaseException, target: Any = None) -> PartError
     if not places and (code := getattr(_function(target), "__code__", None)):
         places = [(code.co_filename, code.co_firstlineno, code.co_name)]
     return PartError(f"{culprit} failed: {reason}", *places[-_MOST_FRAMES:])
+
+
+def _as_function(role: str, target: Any) -> Any:
+    """A class stands for its instance with the default settings."""
+    if isinstance(target, type):
+        with UserPart(role, target.__name__, "").blamed():
+            target = target()
+    if not callable(target):
+        raise PartError(f"a {role} must be a function or have __call__, not {_name(target)}")
+    return target
 
 
 def _function(target: Any) -> Any:

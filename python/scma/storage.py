@@ -56,15 +56,20 @@ def check_readable(path: Path, largest: int | None = None) -> None:
         raise ValueError(f"{path} is too large: {size >> 20} MB; the limit is {largest >> 20} MB")
 
 
-def decode_text(data: bytes) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
-
-    Anything else is read as Latin-1: numbers are the same in every legacy code page.
-    """
+def is_unicode(data: bytes) -> bool:
+    """Whether it is UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
-        return data.decode(json.detect_encoding(data)).lstrip("\ufeff")
+        data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
-        return data.decode("latin-1")
+        return False
+    return True
+
+
+def decode_text(data: bytes, code_page: str = "cp1252") -> str:
+    """Decode Unicode, or else a legacy code page. Numbers are the same in all of those."""
+    if is_unicode(data):
+        return data.decode(json.detect_encoding(data)).lstrip("\ufeff")
+    return data.decode(code_page, "replace")
 
 
 def dump_document(kind: str, version: int, content: dict[str, Any]) -> bytes:
@@ -74,9 +79,9 @@ def dump_document(kind: str, version: int, content: dict[str, Any]) -> bytes:
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
 
-def load_document(path: Path, kind: str, newest: int) -> dict[str, Any]:
+def load_document(path: Path, kind: str, newest: int, code_page: str = "cp1252") -> dict[str, Any]:
     try:
-        document = json.loads(decode_text(path.read_bytes()))
+        document = json.loads(decode_text(path.read_bytes(), code_page))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is not valid JSON, or is cut short: {error}") from error
     if not isinstance(document, dict) or document.get("format") != f"gr-scma {kind}":

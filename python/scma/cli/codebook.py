@@ -6,8 +6,9 @@ from typing import Any
 
 from scma.cli import display
 from scma.codebook import BUILTINS, Codebook, native
+from scma.codebook.files.source import parse
 
-_SOURCE = "a built-in, FILE, FILE:VARIABLE or FILE:M=4"
+_SOURCE = "a built-in, FILE, FILE:VARIABLE, FILE:M=4 or sizes in order, as in FILE:J=6:M=4:K=4"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,8 +74,8 @@ def _show(arguments: argparse.Namespace) -> None:
 def _convert(arguments: argparse.Namespace) -> None:
     codebook = Codebook.load(arguments.codebook)
     out = Path(arguments.out)
-    sources = Path(arguments.codebook), Path(arguments.codebook.split(":")[0])
-    if out.exists() and any(source.exists() and out.samefile(source) for source in sources):
+    source = parse(arguments.codebook).path
+    if out.exists() and source.exists() and out.samefile(source):
         raise ValueError(f"{out} is the input, and may hold more than this codebook; name another")
     codebook = codebook.normalized() if arguments.normalize else codebook
     codebook.save(out, matlab_v73=arguments.v73)

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from scma.codebook import native
-from scma.codebook.codebook import Codebook
+from scma.codebook.codewords import Record
+from scma.codebook.files import document
 from scma.codebook.structure import CONSTELLATIONS, PAPER_SIGNATURE, golden_angle_points, spread
 
 _PAPER = "Luo, Liu, Chen and Xiao"
@@ -39,22 +39,22 @@ _OWN_DESIGNS = "ssd-ber-4", "ssd-ami-4", "ssd-ber-8", "ssd-ami-8"
 _DESIGNED = Path(__file__).parent / "designed"
 
 
-def _pep_codebook(name: str) -> Codebook:
+def _pep_codebook(name: str) -> Record:
     basic, order, angles = PEP_DESIGNS[name]
     points = CONSTELLATIONS[basic]
     codewords = spread(np.stack([points, points[order]]), np.pi * np.array(angles), PAPER_SIGNATURE)
-    return Codebook(codewords, name, f"{_PAPER}: error-probability design from {basic.upper()}")
+    return Record(codewords, name, f"{_PAPER}: error-probability design from {basic.upper()}")
 
 
-def _ami_codebook(name: str) -> Codebook:
+def _ami_codebook(name: str) -> Record:
     (xi, psi), numbers, angles = _AMI_DESIGNS[name]
     mother = golden_angle_points(np.array(numbers), xi, psi)
     codewords = spread(mother, np.pi * np.array(angles), PAPER_SIGNATURE, switch_rows=True)
-    return Codebook(codewords, name, f"{_PAPER}: mutual-information design from E-GAM")
+    return Record(codewords, name, f"{_PAPER}: mutual-information design from E-GAM")
 
 
-BUILTINS: dict[str, Callable[[], Codebook]] = {
+RECORDS: dict[str, Callable[[], Record]] = {
     **{name: partial(_pep_codebook, name) for name in PEP_DESIGNS},
     **{name: partial(_ami_codebook, name) for name in _AMI_DESIGNS},
-    **{name: partial(native.read, _DESIGNED / f"{name}.json") for name in _OWN_DESIGNS},
+    **{name: partial(document.read, _DESIGNED / f"{name}.json") for name in _OWN_DESIGNS},
 }

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scma import checks
+from scma.codebook.builtin import RECORDS
+from scma.codebook.codewords import (  # noqa: F401 (the limits are also imported from here)
+    LARGEST_SIZE,
+    MOST_RESOURCES,
+    MOST_USERS,
+    ROUND_OFF,
+    Record,
+    check_codewords,
+    check_size,
+    graph_of,
+    is_valid_size,
+)
+from scma.codebook.files import read, write
 from scma.storage import PathLike
-
-MOST_RESOURCES = 256
-MOST_USERS = 256
-LARGEST_SIZE = 256
-# Entries this far below a user's largest are round-off in place of a zero. Single-precision
-# arithmetic leaves about 1e-7.
-ROUND_OFF = 1e-6
 
 
 class Codebook:
@@ -35,26 +42,10 @@ class Codebook:
     origin: str
 
     def __init__(self, codewords: ArrayLike, name: str = "custom", origin: str = "") -> None:
-        array = checks.numeric("a codebook", codewords, allow_complex=True)
-        checks.shape("a codebook", array, ("K", "M", "J"))
-        resources, size, users = array.shape
-        checks.integer("the number of resources K", resources, 1, MOST_RESOURCES)
-        checks.integer("the number of users J", users, 1, MOST_USERS)
-        check_size(size)
-        array = array.astype(np.complex128)
-        if not np.isfinite(array).all():
-            k, m, j = np.argwhere(~np.isfinite(array))[0]
-            raise ValueError(
-                f"the codebook holds NaN or infinity (resource {k + 1}, codeword {m}, user {j + 1})"
-            )
-        reach = np.abs(array).max(axis=1)
-        silent = reach.max(axis=0) <= ROUND_OFF**2 * reach.max()
-        if silent.any():
-            raise ValueError(f"user {silent.argmax() + 1} of the codebook has only zero codewords")
-        checks.real("the codebook's largest magnitude", reach.max(), 1e-12, 1e12)
+        array = check_codewords(codewords)
         vars(self).update(
             codewords=_frozen(array),
-            graph=_frozen(reach > ROUND_OFF * reach.max(axis=0)),
+            graph=_frozen(graph_of(array)),
             name=str(name),
             origin=str(origin),
         )
@@ -62,18 +53,13 @@ class Codebook:
     @classmethod
     def load(cls, source: PathLike) -> Codebook:
         """A built-in by name, or a file. `file.mat:NAME` picks one of several variables."""
-        from scma.codebook.builtin import BUILTINS
-        from scma.codebook.files import read
-
         if isinstance(source, str) and source.lower() in BUILTINS:
             return BUILTINS[source.lower()]()
-        return read(source)
+        return Codebook(*read(source, BUILTINS))
 
     def save(self, path: PathLike, *, matlab_v73: bool = False) -> None:
         """Write .json, .mat, .cb, .npy or .npz, by the extension."""
-        from scma.codebook.files import write
-
-        write(self, path, matlab_v73)
+        write(Record(self.codewords, self.name, self.origin), path, matlab_v73)
 
     @property
     def resources(self) -> int:
@@ -130,6 +116,12 @@ class Codebook:
         return f"<Codebook {self.name!r}: K={self.resources}, M={self.size}, J={self.users}>"
 
 
+def _builtin(name: str) -> Codebook:
+    return Codebook(*RECORDS[name]())
+
+
+BUILTINS: dict[str, Callable[[], Codebook]] = {name: partial(_builtin, name) for name in RECORDS}
+
 CodebookLike = Codebook | PathLike | np.ndarray
 
 
@@ -148,15 +140,6 @@ def load_distinct(sources: Iterable[str]) -> list[Codebook]:
         Codebook(cb.codewords, source, cb.origin) if names.count(cb.name) > 1 else cb
         for source, cb in loaded.items()
     ]
-
-
-def is_valid_size(size: int) -> bool:
-    return 2 <= size <= LARGEST_SIZE and size & (size - 1) == 0
-
-
-def check_size(size: int) -> None:
-    if not is_valid_size(size):
-        raise ValueError(f"M must be a power of two from 2 to {LARGEST_SIZE}, not {size}")
 
 
 def _frozen(array: np.ndarray) -> np.ndarray:

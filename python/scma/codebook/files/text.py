@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from scma import storage
-from scma.codebook.codebook import Codebook
+from scma.codebook.codewords import Record, check_codewords
+from scma.codebook.files.code_pages import readable_name
 
 _COMMENT = re.compile(r"#|%|//")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf)", re.IGNORECASE)
@@ -14,17 +15,19 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?(nan|inf)", re.IG
 _TIDY = str.maketrans({'"': " ", "\x1a": " ", "\u200b": " ", "\u2212": "-"})
 
 
-def dump(codebook: Codebook) -> bytes:
-    rows = codebook.codewords.transpose(2, 0, 1).reshape(-1, codebook.size).tolist()
-    lines = [f"{codebook.users} {codebook.resources} {codebook.size}"]
+def dump(codewords: np.ndarray) -> bytes:
+    resources, size, users = codewords.shape
+    rows = codewords.transpose(2, 0, 1).reshape(-1, size).tolist()
+    lines = [f"{users} {resources} {size}"]
     lines += [" ".join(f"{value.real!r} {value.imag!r}" for value in row) for row in rows]
     return ("\n".join(lines) + "\n").encode()
 
 
-def read(path: Path) -> Codebook:
+def read(path: Path) -> Record:
     try:
-        codewords = _parse(storage.decode_text(path.read_bytes()))
-        return Codebook(codewords, path.stem, f"{path.name}, in AFF3CT's layout")
+        codewords = check_codewords(_parse(storage.decode_text(path.read_bytes())))
+        name = readable_name(path)
+        return Record(codewords, name.stem, f"{name}, in AFF3CT's layout")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
 

@@ -30,7 +30,7 @@ _READERS: dict[str, _Reader] = {
     ".npz": npy.read_npz,
     ".m": script.read,
 }
-_LARGEST = {script.read: script.LARGEST_FILE, octave.read: octave.LARGEST_FILE}
+_LARGEST: dict[_Reader, int] = {script.read: script.LARGEST_FILE, octave.read: octave.LARGEST_FILE}
 
 
 def read(name: storage.PathLike, builtins: Iterable[str] = ()) -> Record:

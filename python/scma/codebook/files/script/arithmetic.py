@@ -95,7 +95,7 @@ def join(axis: int, *arrays: np.ndarray) -> np.ndarray:
 
 
 def _shape(*sizes: np.ndarray) -> tuple[int, ...]:
-    lengths = integers(*sizes, least=0)
+    lengths = integers(*(sizes if len(sizes) == 1 else map(_scalar, sizes)), least=0)
     return check_shape(lengths * 2 if len(lengths) == 1 else lengths)
 
 
@@ -112,7 +112,19 @@ def _along(reduce: Callable[..., Any], array: np.ndarray, axis: Any = None) -> n
 
 def _norm(array: np.ndarray, kind: Any = None) -> Any:
     _, _ = array.shape
-    return np.linalg.norm(array, {None: 2, "fro": "fro"}[kind])
+    if kind not in (None, "fro"):
+        raise UnfollowedError("of norms, only the plain one and 'fro' are followed")
+    return np.linalg.norm(array, kind or 2)
+
+
+def _mean(array: np.ndarray, axis: int, keepdims: bool) -> np.ndarray:
+    return array.sum(axis, keepdims=keepdims) / array.shape[axis]
+
+
+def _complex(real: np.ndarray, imag: np.ndarray) -> np.ndarray:
+    if np.iscomplexobj(real) or np.iscomplexobj(imag):
+        raise UnfollowedError("complex() is given complex parts")
+    return _each(np.add, real, 1j * imag)
 
 
 def _transpose(array: np.ndarray) -> np.ndarray:
@@ -145,10 +157,10 @@ OPERATORS: dict[str, Callable[..., np.ndarray]] = {
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **dict.fromkeys("ijIJ", lambda: 1j),
     **{n: _of_one(getattr(np, n)) for n in ("exp", "cos", "sin", "abs", "conj", "real", "imag")},
-    **{n: _of_one(getattr(np, n)) for n in ("fliplr", "flipud")},
-    **{n: _of_one(getattr(np.emath, n)) for n in ("sqrt", "log2")},
+    **{n: _of_one(getattr(np, n)) for n in ("log2", "fliplr", "flipud")},
+    "sqrt": _of_one(np.emath.sqrt),
     "pi": lambda: np.pi,
-    "complex": lambda real, imag=None: real if imag is None else _each(np.add, real, 1j * imag),
+    "complex": _complex,
     "zeros": lambda *sizes: np.zeros(_shape(*sizes)),
     "ones": lambda *sizes: np.ones(_shape(*sizes)),
     "diag": _diagonal,
@@ -161,7 +173,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "size": lambda a, axis=None: [a.shape] if axis is None else index(matrix([a.shape]), [axis]),
     "numel": lambda array: array.size,
     "sum": partial(_along, np.sum),
-    "mean": partial(_along, np.mean),
+    "mean": partial(_along, _mean),
     "norm": _norm,
 }
 

@@ -68,14 +68,14 @@ def _reached(statements: list[Statement]) -> Iterator[tuple[Statement, str]]:
     """The statements that may run, each with the reason why it may not, or may run again."""
     firsts = [tokens[0] for _, tokens in statements]
     in_function = firsts[:1] == ["function"]
-    functions_end = sum(w in CLOSERS for w in firsts) > sum(w in OPENERS for w in firsts)
+    # Either all of a file's functions close with `end`, or none does.
+    ended = sum(w in CLOSERS for w in firsts) > sum(w in OPENERS for w in firsts)
     blocks: list[str] = []
     returned = ""
     for statement in statements[in_function:]:
         word = statement.tokens[0]
-        if word in ("return", "function", *CLOSERS) and not blocks:
-            if word != "function" or not functions_end:
-                return
+        if not blocks and (word in ("return", *CLOSERS) or (word == "function" and not ended)):
+            return
         if word in OPENERS or word == "function":
             blocks.append(word)
         elif word in CLOSERS:

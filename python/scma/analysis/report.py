@@ -1,5 +1,6 @@
 """All the figures of merit of a codebook, as plain data."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -39,8 +40,18 @@ def report(
     rate: float | None = None,
     samples: int = 5000,
     seed: int = 0,
+    progress: Callable[[str], None] = lambda step: None,
 ) -> dict[str, Any]:
-    """Figures at Es = 1. None stands for too large, and NAME_error is an Estimate's error."""
+    """Figures at Es = 1. None stands for too large, and NAME_error is an Estimate's error.
+
+    `progress` is told of each step as it starts.
+    """
+    steps, done = 2 + len(channels) * (1 + len(ebn0_db)), itertools.count(1)
+
+    def start(step: str) -> None:
+        progress(f"{codebook.name}: {step} (step {next(done)} of {steps})")
+
+    start("distances")
     unit = codebook.normalized()
     geometry = {
         "min_euclidean_distance": distances.min_euclidean_distance,
@@ -54,9 +65,11 @@ def report(
         key: getattr(codebook, key) for key in ("name", "resources", "size", "users", "energy")
     }
     result |= _plain({name: _unless_too_large(figure, unit) for name, figure in geometry.items()})
+    start("AMI upper bound")
     upper = {x: exact_or_sampled(information.ami_upper_bound, unit, x, seed=seed) for x in ebn0_db}
     result["channels"] = {}
     for channel in channels:
+        start(channel_model(channel).label)
         figures = {
             "diversity_order": _unless_too_large(distances.diversity_order, unit, channel),
             "labeling_pep_metric": distances.labeling_pep_metric(unit, channel),
@@ -67,6 +80,7 @@ def report(
             )
         points = []
         for x in ebn0_db:
+            start(f"{channel_model(channel).label} at {x:g} dB")
             bounded = partial(
                 exact_or_sampled, codebook=unit, ebn0_db=x, channel=channel, seed=seed
             )

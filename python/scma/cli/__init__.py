@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import scma
+from scma.cli.arguments import Parser
 from scma.memory import keep_freed_memory
 
 _COMMANDS = {
@@ -51,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
     """Only the chosen command is imported, so that `doctor` runs on a broken installation."""
-    parser = argparse.ArgumentParser(prog="scma", description=scma.__doc__.splitlines()[0])
+    parser = Parser(prog="scma", description=scma.__doc__.splitlines()[0])
     parser.add_argument("--version", action="version", version=f"gr-scma {scma.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():

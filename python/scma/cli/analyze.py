@@ -1,15 +1,18 @@
 """Compare codebooks' distances, error bounds and mutual information, all at a mean energy of 1."""
 
 import argparse
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 from scma import checks
+from scma.analysis.coincidence import warn_if_unfit
 from scma.analysis.error_bounds import PEPS
 from scma.analysis.fading import check_channel
 from scma.analysis.report import report
 from scma.cli import display
 from scma.cli.arguments import add_list, add_seed, code_rate, listed, number_list, whole_number
+from scma.cli.heartbeat import heartbeat
 from scma.codebook import load_distinct
 from scma.experiment import analysis_plots, figures
 from scma.link.channel_models import channel_model
@@ -65,18 +68,22 @@ def run(arguments: argparse.Namespace) -> None:
         figures.check_figure_path(path)
     options = {"peps": peps, "samples": arguments.samples, "seed": arguments.seed}
     rate = arguments.rate and float(arguments.rate)
-    reports = []
-    with display.share_progress("analysing") as show_progress:
-        for codebook in codebooks:
-            reports.append(report(codebook, arguments.ebn0, channels, rate=rate, **options))
-            show_progress(len(reports) / len(codebooks))
+    warn_if_unfit(itertools.product(codebooks, map(channel_model, channels)))
+    with heartbeat("analysing") as name_step:
+        reports = [
+            report(codebook, arguments.ebn0, channels, rate=rate, progress=name_step, **options)
+            for codebook in codebooks
+        ]
     if arguments.json:
         display.show_json({"codebooks": reports})
     else:
         display.show(display.table(["", *(r["name"] for r in reports)], _rows(reports)))
         print("\nAMI is in bits for each block. +- marks a sampled value, with its standard error.")
     if arguments.plot:
-        figures.save_figure(analysis_plots.plot_bounds(codebooks, channels), arguments.plot)
+        with heartbeat("plotting") as name_step:
+            name_step("the bounds")
+            bounds = analysis_plots.plot_bounds(codebooks, channels)
+        figures.save_figure(bounds, arguments.plot)
     if arguments.constellations:
         figures.save_figure(analysis_plots.plot_constellations(codebooks), arguments.constellations)
 

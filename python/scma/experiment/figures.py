@@ -1,9 +1,11 @@
 """What all figures share: their style, users' text, and saving."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from scma import storage
+from scma.experiment import fonts
 from scma.link.channel_models import CHANNELS, ChannelLike, channel_model
 
 FORMATS = (".png", ".pdf", ".svg")
@@ -69,6 +71,11 @@ def save_figure(figure: Any, path: storage.PathLike) -> None:
     import matplotlib
 
     check_figure_path(path)
-    # Journals refuse Type 3 fonts.
-    with matplotlib.rc_context({"pdf.fonttype": 42}), storage.atomic_write(path) as file:
+    fonts.add_fallbacks(figure)
+    with (
+        matplotlib.rc_context({"pdf.fonttype": 42}),  # Journals refuse Type 3 fonts.
+        warnings.catch_warnings(),
+        storage.atomic_write(path) as file,
+    ):
+        warnings.filterwarnings("ignore", fonts.MISSING_GLYPH)
         figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)

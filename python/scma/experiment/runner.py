@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from scma import checks, storage
+from scma.analysis.coincidence import warn_if_unfit
 from scma.experiment.chunks import PointProgress, run_chunk
 from scma.experiment.extension import carry_over
 from scma.experiment.results import Results
@@ -42,6 +43,7 @@ def run(
     if workers is None and any(curve.engine == "flowgraph" for curve in sweep.curves):
         workers = max(checks.workers(None) // 2, 1)  # A flowgraph keeps two cores busy.
     count = checks.workers(workers)
+    warn_if_unfit((curve.codebook, curve.model) for curve in sweep.curves)
     results = Results(sweep)
     parts = {part.token: part for c in sweep.curves for part in c.parts.values()}.values()
     with ExitStack() as stack:

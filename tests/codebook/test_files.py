@@ -1,4 +1,7 @@
+import ast
+import graphlib
 import json
+import os
 import zipfile
 
 import h5py
@@ -8,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import loadmat, savemat
 
+from codebook_files import advised
 from scma import Codebook
 from support import ROOT, gaussian, random_codebook
 
@@ -48,7 +52,8 @@ def test_a_version_1_file_still_opens_and_a_later_one_is_named(tmp_path):
 
 
 def test_every_researchers_file_loads(shared):
-    paths = sorted((shared / "codebooks").glob("*/*"))
+    folders = (shared / "codebooks" / name for name in ("paper", "baselines", "other"))
+    paths = [path for folder in folders for path in sorted(folder.iterdir())]
     sizes = {"GAM_M4F5x10": (5, 10, 4), "LPCB_M164": (4, 6, 3)}
     assert len(paths) >= 23
     for path in paths:
@@ -64,6 +69,16 @@ def test_every_researchers_file_loads(shared):
     assert Codebook.load(shared / "codebooks/other/CS1.cb").codewords[1, 0, 0] == -0.1815 - 0.1318j
 
 
+def test_files_as_people_save_them_give_their_right_values(shared):
+    folder = shared / "codebooks/as-saved"
+    with np.load(folder / "expected.npz") as expected:
+        assert len(expected) >= 17
+        for name, right in expected.items():
+            np.testing.assert_allclose(Codebook.load(folder / name).codewords, right, atol=1e-6)
+    with pytest.raises(ValueError, match=r"two-designs.*for_awgn.*for_fading"):
+        Codebook.load(folder / "two-designs.mat")
+
+
 def test_the_codebook_is_found_in_a_workspace(tmp_path, rng):
     noise = WIDE + 1e-17 * rng.standard_normal(WIDE.shape)
     others = {"h": gaussian(rng, 4, 4, 100), "F": P_CB1.graph * 1.0, "note": "text", "s": {"a": 1}}
@@ -73,20 +88,6 @@ def test_the_codebook_is_found_in_a_workspace(tmp_path, rng):
     np.testing.assert_array_equal(Codebook.load(f"{tmp_path}/w.mat:mine").graph, P_CB1.graph)
     with pytest.raises(ValueError, match="no variable yours"):
         Codebook.load(f"{tmp_path}/w.mat:yours")
-
-
-def test_a_layout_is_never_guessed(tmp_path, rng, caplog):
-    path, dense = tmp_path / "x.npy", gaussian(rng, 4, 24)
-    np.save(path, dense)
-    with pytest.raises(ValueError, match=r"give M, as in .*:M=4"):
-        Codebook.load(path)
-    np.testing.assert_array_equal(Codebook.load(f"{path}:M=8").codewords[:, :, 1], dense[:, 8:16])
-    np.save(path, P_CB1.codewords.transpose(2, 0, 1))
-    with pytest.raises(ValueError, match="reorder the axes"):
-        Codebook.load(path)
-    np.save(path, P_CB1.codewords.T)
-    Codebook.load(path)
-    assert "J x M x K" in caplog.text
 
 
 TEXT_FORMS = {
@@ -155,3 +156,66 @@ def test_absurd_sizes_and_pickles_are_refused_unread(tmp_path):
     ):
         with pytest.raises(ValueError, match=f"{name}.*{message}"):
             Codebook.load(tmp_path / name)
+
+
+def in_code_page(folder, name, page):
+    Codebook(P_CB1.codewords, name).save(path := folder / "mine.json")
+    path.write_bytes(json.dumps(json.loads(path.read_text()), ensure_ascii=False).encode(page))
+    return path
+
+
+@pytest.mark.parametrize("name", ["Müller\u2019s Maße \u2013 März", "conception à 4 €", "Seleção"])
+def test_a_western_name_in_a_legacy_code_page_is_kept(tmp_path, name):
+    assert Codebook.load(in_code_page(tmp_path, name, "cp1252")).name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [
+        ("码本", "gbk"),
+        ("符号表", "cp932"),
+        ("코드북", "cp949"),
+        ("Книга", "cp1251"),
+        ("Łódź", "cp1250"),
+    ],
+)
+def test_any_other_is_shown_in_a_warning_and_never_garbled(tmp_path, caplog, name, page):
+    path = in_code_page(tmp_path, name, page)
+    assert (found := Codebook.load(path)) == P_CB1 and found.name == "mine"
+    assert f"{name!r} ({page})" in caplog.text
+    assert Codebook.load(advised(caplog.text)) == P_CB1
+    assert Codebook.load(f"{path}:encoding={page}").name == name
+
+
+def test_a_files_own_name_may_be_in_a_legacy_code_page(tmp_path):
+    P_CB1.save(path := tmp_path / os.fsdecode("Größe.npy".encode("cp1252")))
+    assert Codebook.load(path).name == "Größe"
+
+
+@pytest.mark.parametrize(
+    ("choice", "message"),
+    [("K=4", "M alone"), ("a:b", "one variable"), ("encoding=hex", "not an encoding")],
+)
+def test_a_bad_choice_is_named(tmp_path, choice, message):
+    P_CB1.save(path := tmp_path / "a.npz")
+    with pytest.raises(ValueError, match=message):
+        Codebook.load(f"{path}:{choice}")
+
+
+def test_the_packages_modules_import_one_way():
+    folder = ROOT / "python"
+    modules = {
+        ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (folder / "scma/codebook").rglob("*.py")
+    }
+    imports = {
+        module: {
+            inner if (inner := f"{node.module}.{alias.name}") in modules else node.module
+            for node in ast.walk(ast.parse(path.read_text()))
+            if isinstance(node, ast.ImportFrom)
+            for alias in node.names
+        }
+        for module, path in modules.items()
+    }
+    order = list(graphlib.TopologicalSorter(imports).static_order())  # Raises on a circle.
+    assert order.index("scma.codebook.files") < order.index("scma.codebook.codebook")

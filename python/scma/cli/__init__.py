@@ -1,6 +1,7 @@
 """The `scma` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import io
 import logging
 import os
 import re
@@ -31,6 +32,8 @@ EXIT_FAILED, EXIT_INTERRUPTED = 1, 130
 def main(argv: Sequence[str] | None = None) -> int:
     words = _join_negative_values(sys.argv[1:] if argv is None else argv)
     logging.basicConfig(format="scma: %(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")  # For a name that the terminal cannot show.
     keep_freed_memory()
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)

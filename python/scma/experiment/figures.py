@@ -71,9 +71,10 @@ def save_figure(figure: Any, path: storage.PathLike) -> None:
     import matplotlib
 
     check_figure_path(path)
-    fonts.add_fallbacks(figure)
+    # Journals refuse Type 3 fonts, but matplotlib can embed only TrueType in any other way.
+    font_type = 42 if fonts.add_fallbacks(figure) else 3
     with (
-        matplotlib.rc_context({"pdf.fonttype": 42}),  # Journals refuse Type 3 fonts.
+        matplotlib.rc_context({"pdf.fonttype": font_type}),
         warnings.catch_warnings(),
         storage.atomic_write(path) as file,
     ):

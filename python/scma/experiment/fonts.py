@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -12,8 +11,11 @@ _CJK = re.compile("[\u2e80-\ud7af\uf900-\ufaff\uff00-\uffef]")
 MISSING_GLYPH = r"Glyph \d+ .*missing from"
 
 
-def add_fallbacks(figure: Any) -> None:
-    """Give the figure's texts the installed fonts that they need, or name a font to install."""
+def add_fallbacks(figure: Any) -> bool:
+    """Give the figure's texts the installed fonts that they need, or name a font to install.
+
+    Returns whether those are all TrueType fonts.
+    """
     from matplotlib import font_manager
     from matplotlib.text import Text
 
@@ -24,12 +26,11 @@ def add_fallbacks(figure: Any) -> None:
             if lacking := wanted - _among(own, wanted):
                 texts.append(text)
                 missing |= lacking
-    families = []
+    families = {}
     for family, path in _installed() if missing else ():
-        with suppress(OSError, RuntimeError):  # The font is gone, or unreadable.
-            if found := _among(path, missing):
-                families.append(family)
-                missing -= found
+        if found := _among(path, missing):
+            families[family] = path
+            missing -= found
         if not missing:
             break
     for text in texts:
@@ -39,10 +40,18 @@ def add_fallbacks(figure: Any) -> None:
         _log.warning(
             "no installed font has %s, which will be drawn as boxes; install %s",
             characters[:20],
-            "Noto Sans CJK (on Debian and Ubuntu: apt install fonts-noto-cjk)"
+            "Noto Sans CJK or WenQuanYi Micro Hei (on Debian: apt install fonts-wqy-microhei)"
             if _CJK.search(characters)
-            else "the Noto font for them (on Debian and Ubuntu: apt install fonts-noto-core)",
+            else "the Noto font for them (on Debian: apt install fonts-noto-core)",
         )
+    return all(map(_is_truetype, families.values()))
+
+
+def _is_truetype(path: str) -> bool:
+    from matplotlib.ft2font import FT2Font
+
+    # The table `maxp` has version 0.5 in a font with PostScript outlines.
+    return FT2Font(path).get_sfnt_table("maxp")["version"][0] == 1
 
 
 def _among(path: str, characters: set[str]) -> set[str]:
@@ -52,8 +61,8 @@ def _among(path: str, characters: set[str]) -> set[str]:
     return {character for character in characters if font.get_char_index(ord(character))}
 
 
-def _installed() -> Iterator[tuple[str, str]]:
-    """Each family, sans-serif ones first, with the file that matplotlib takes for it."""
+def _installed() -> list[tuple[str, str]]:
+    """Each family with the file that matplotlib takes for it, TrueType and sans-serif ones first."""
     from matplotlib import font_manager
 
     manager = font_manager.fontManager
@@ -63,7 +72,10 @@ def _installed() -> Iterator[tuple[str, str]]:
             manager.addfont(path)
     # The Last Resort font has a box for every character.
     names = {font.name for font in manager.ttflist if "Last Resort" not in font.name}
-    for name in sorted(names, key=lambda name: ("Sans" not in name, "Mono" in name, name)):
-        with suppress(ValueError):
+    fonts = []
+    for name in names:
+        with suppress(OSError, RuntimeError, ValueError, TypeError):  # Gone, or unreadable.
             wanted = font_manager.FontProperties(family=[name])
-            yield name, manager.findfont(wanted, fallback_to_default=False)
+            path = manager.findfont(wanted, fallback_to_default=False)
+            fonts.append((not _is_truetype(path), "Mono" in name, "Sans" not in name, name, path))
+    return [font[-2:] for font in sorted(fonts)]

@@ -14,7 +14,7 @@ import numpy as np
 from scma import storage
 from scma.codebook.codewords import Record
 from scma.codebook.files import document, hdf5, mat, npy, octave, script, text
-from scma.codebook.files.choice import choose
+from scma.codebook.files.choice import choose, saving_advice
 from scma.codebook.files.source import Source, parse
 from scma.codebook.files.variables import MARKER, VERSION, Variables
 
@@ -74,7 +74,7 @@ def _read_variables(source: Source, reader: _Reader) -> Record:
         except (PermissionError, ImportError):
             raise
         except script.ScriptError as error:
-            raise ValueError(f"{path}: {error}") from error
+            raise ValueError(f"{path}: {error}. {saving_advice(source)}") from error
         except Exception as error:  # The libraries raise a dozen kinds of error on damaged files.
             raise ValueError(
                 f"{path} is damaged, cut short or not a {path.suffix.lower() or 'workspace'} file "

@@ -191,15 +191,17 @@ def _check_followed(source: Source, entries: list[Entry], rivals: list[_Candidat
         )
     ]
     if lost:
-        entry, why = max(lost, key=lambda one: (one[1].vital, len(one[0].pieces)))
+        entry, why = max(
+            lost, key=lambda one: (one[1].vital, _is_book(one[0].name), len(one[0].pieces))
+        )
         other = replace(source, variable=found[0].entry.name) if found else None
         raise ValueError(
-            f"{source.path}: {entry.name} {why.reason}. {_saving(source, entry.pieces)}"
+            f"{source.path}: {entry.name} {why.reason}. {saving_advice(source, entry.pieces)}"
             + (f". Or take {other.variable} as it stands: {other}" if other else "")
         )
 
 
-def _saving(source: Source, names: Iterable[str] = ()) -> str:
+def saving_advice(source: Source, names: Iterable[str] = ()) -> str:
     file = re.sub(r"[^A-Za-z0-9]+", "_", source.path.stem) + "_codebook.mat"
     arguments = ", ".join(f"'{word}'" for word in (file, *_roots(names), "-v7"))
     return (
@@ -219,7 +221,7 @@ def _nothing_found(
         )
     detail = "; ".join(reasons) or "it has no variables"
     return f"{source.path} holds no codebook: {detail}" + (
-        f". {_saving(source)}" if is_script else ""
+        f". {saving_advice(source)}" if is_script else ""
     )
 
 

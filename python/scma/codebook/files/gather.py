@@ -89,11 +89,7 @@ def _unread(members: list[Entry]) -> Unread | None:
 
 def _pairs(entries: list[Entry]) -> Iterator[tuple[Entry, Entry]]:
     """Real arrays whose names differ only as `re` and `im` do."""
-    reals = {
-        entry.name.lower(): entry
-        for entry in entries
-        if isinstance(entry.values, Unread) or not np.iscomplexobj(entry.values)
-    }
+    reals = {entry.name.lower(): entry for entry in entries if _could_be_part(entry.values)}
     for name, entry in reals.items():
         partners = (
             name[: found.start()] + imag + name[found.end() :]
@@ -102,6 +98,12 @@ def _pairs(entries: list[Entry]) -> Iterator[tuple[Entry, Entry]]:
         )
         if partner := next((reals[other] for other in partners if other in reals), None):
             yield entry, partner
+
+
+def _could_be_part(values: np.ndarray | Unread) -> bool:
+    if isinstance(values, Unread):
+        return values.hides or values.line > 0
+    return np.isrealobj(values) and sum(length > 1 for length in values.shape) > 1
 
 
 def _complex(real: Entry, imag: Entry) -> Entry:

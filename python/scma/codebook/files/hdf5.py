@@ -7,7 +7,6 @@ from typing import IO, Any
 import numpy as np
 
 from scma.codebook.files.variables import (
-    MOST_ENTRIES,
     Budget,
     Tree,
     Unread,
@@ -21,6 +20,7 @@ from scma.codebook.files.variables import (
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 HEADER_BYTES = 512
 
+_USUAL_CHUNK = 1 << 16  # Entries.
 _NUMBERS = ("double", "single", *(f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)))
 _HEADER = b"MATLAB 7.3 MAT-file, HDF5 schema 1.00 .".ljust(116) + bytes(8) + b"\0\2IM"
 
@@ -69,7 +69,7 @@ def _read(item: Any, budget: Budget, depth: int) -> Tree:
         return Unread("is empty")
     if item.external or item.is_virtual:
         return Unread("is kept in another file")
-    if math.prod(item.chunks or ()) > MOST_ENTRIES:  # A chunk is unpacked whole.
+    if math.prod(item.chunks or ()) > max(8 * item.size, _USUAL_CHUNK):  # It is unpacked whole.
         return budget.array(item.shape[::-1], depth) or Unread("is stored in too large chunks")
     shape = item.shape[::-1]  # MATLAB stores the axes in reverse.
     if h5py.check_ref_dtype(item.dtype):

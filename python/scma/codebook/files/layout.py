@@ -158,6 +158,8 @@ def _of_matrix(used: np.ndarray, source: Source) -> tuple[Layout, Layout | None]
         size = run
     elif shown := _shown(used, size):
         return shown[0], shown[1] if len(shown) > 1 else None
+    if size is None and 1 in used.shape:
+        raise ValueError(f"shape {used.shape} is neither K x M x J nor a matrix of users")
     if size is None:
         raise ValueError(
             f"the zeros in shape {used.shape} do not show where one user ends"

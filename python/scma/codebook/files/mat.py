@@ -24,16 +24,18 @@ from scma.codebook.files.variables import (
     subscripts,
 )
 
-# To reach a field, all before it must be unpacked, at about a gigabyte a second.
-MOST_UNPACKED = 4 << 30
+# To reach a field, all before it must be unpacked, which takes seconds for each gigabyte. This is
+# the size of the largest variable that MATLAB saves in this format.
+MOST_UNPACKED = 2 << 30
 
 _HEADER_BYTES = 128
 _STEP = 1 << 18
 _MATRIX, _COMPRESSED = 14, 15
 _DTYPES = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
-_CELL, _STRUCT, _OLD_OBJECT, _OBJECT = 1, 2, 3, 17
+_CELL, _STRUCT, _OLD_OBJECT, _CHAR, _OBJECT = 1, 2, 3, 4, 17
 _NUMERIC = range(6, 16)
-_OTHER_CLASSES = {4: "char", 5: "sparse (save full(...) of it)", 16: "function_handle"}
+_OTHER_CLASSES = {5: "sparse (save full(...) of it)", 16: "function_handle"}
+_TEXT = other_type("char")
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 
 
@@ -43,7 +45,7 @@ def read(path: Path) -> Variables:
         if 0 in header[:4]:
             return _read_v4(path)
         if header[-4:] not in (b"\0\1IM", b"\1\0MI"):
-            raise ValueError("it lacks MATLAB's header; save it with -v7")
+            raise ValueError("it lacks MATLAB's header; if it was saved with -ascii, use -v7")
         return _Walker(file, "<" if header.endswith(b"IM") else ">").variables(path.stat().st_size)
 
 
@@ -116,19 +118,25 @@ class _Walker:
                 raise ValueError(f"no whole variable starts at byte {start}")
             start += 8 + length
             self._stream = _Stream(self._file, length, kind == _COMPRESSED)
-            if kind == _COMPRESSED:
-                self._stream.read(8)
-            name, value = self._matrix(0)
+            name, value = self._matrix(self._end() if kind == _COMPRESSED else length, 0)
             self._unpacked += self._stream.unpacked
             if name:  # The nameless one holds the insides of objects.
                 variables[name] = value
         return variables
 
-    def _element(self, longest: int = _STEP) -> tuple[int, bytes]:
+    def _end(self) -> int:
+        """Take an array's tag, which says where the array ends."""
+        _, length = struct.unpack(f"{self._order}II", self._stream.read(8))
+        return self._stream.position + length
+
+    def _element(self, longest: int = _STEP, skip: bool = False) -> tuple[int, bytes]:
         tag = self._stream.read(8)
         kind, length = struct.unpack(f"{self._order}II", tag)
         if kind >> 16:  # Up to four bytes are kept in the tag itself.
             return kind & 0xFFFF, tag[4 : 4 + (kind >> 16)]
+        if skip:
+            self._stream.position += length + -length % 8
+            return kind, b""
         if length > longest:
             raise ValueError(f"an element has {length} bytes, where at most {longest} fit")
         data = self._stream.read(length)
@@ -144,7 +152,16 @@ class _Walker:
     def _text(self) -> str:
         return self._element()[1].decode("utf-8", "replace")
 
-    def _matrix(self, depth: int) -> tuple[str, Tree]:
+    def _matrix(self, end: int, depth: int) -> tuple[str, Tree]:
+        """Octave miscounts the length of some texts, so `end` serves only to skip the unread."""
+        if end == self._stream.position:
+            return "", Unread("is empty")
+        name, value = self._content(depth)
+        if isinstance(value, Unread) and value is not _TEXT:
+            self._stream.position = end
+        return name, value
+
+    def _content(self, depth: int) -> tuple[str, Tree]:
         flags = int(self._numbers(2)[0])
         kind = flags & 0xFF
         if kind == _OBJECT:
@@ -158,6 +175,10 @@ class _Walker:
                 if depth:
                     raise
                 return name, Unread(f"is damaged ({error})", hides=True)
+        if kind == _CHAR and depth:
+            self._element(skip=True)
+        if kind == _CHAR:
+            return name, _TEXT
         if kind not in _NUMERIC or flags & _LOGICAL_FLAG:
             return name, other_type(_OTHER_CLASSES.get(kind, "logical"))
         if unread := self._budget.array(shape, depth):
@@ -175,17 +196,18 @@ class _Walker:
             return unread
         elements: Variables = {}
         for key in subscripts(shape, "{}") if kind == _CELL else struct_keys(shape, fields):
-            if self._unpacked + self._stream.position > MOST_UNPACKED:
+            if self._is_far():
                 reason = f"lies behind more than {MOST_UNPACKED >> 30} GB of data; save it alone"
                 elements[key] = Unread(reason, hides=True)
-                continue
-            _, length = struct.unpack(f"{self._order}II", self._stream.read(8))
-            end = self._stream.position + length
-            elements[key] = self._matrix(depth + 1)[1] if length else Unread("is empty")
-            self._stream.position = end
+            else:
+                elements[key] = self._matrix(self._end(), depth + 1)[1]
         if not depth:
             self._stream.verify()
         return elements
+
+    def _is_far(self) -> bool:
+        skipped = self._stream.position - self._stream.unpacked
+        return skipped > _STEP and self._unpacked + self._stream.position > MOST_UNPACKED
 
     def _fields(self, kind: int) -> list[str]:
         if kind == _OLD_OBJECT:

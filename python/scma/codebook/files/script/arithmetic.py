@@ -12,6 +12,7 @@ import numpy as np
 
 MOST_ENTRIES = 1 << 16
 FAILURES = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
+_LARGEST_SVD = 16
 COLON = ":"
 
 Subscript = np.ndarray | str
@@ -112,8 +113,8 @@ def _along(reduce: Callable[..., Any], array: np.ndarray, axis: Any = None) -> n
 
 def _norm(array: np.ndarray, kind: Any = None) -> Any:
     _, _ = array.shape
-    if kind not in (None, "fro"):
-        raise UnfollowedError("of norms, only the plain one and 'fro' are followed")
+    if kind not in (None, "fro") or (kind is None and min(array.shape) > _LARGEST_SVD):
+        raise UnfollowedError("this norm is not followed")
     return np.linalg.norm(array, kind or 2)
 
 

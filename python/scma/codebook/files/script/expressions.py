@@ -8,10 +8,11 @@ import numpy as np
 
 from scma.codebook.files.script import arithmetic
 from scma.codebook.files.script.arithmetic import COLON, OPERATORS, UnfollowedError, matrix
-from scma.codebook.files.script.tokens import NAME, NUMBER
+from scma.codebook.files.script.tokens import NAME, NUMBER, ScriptError
 from scma.codebook.files.variables import MOST_ELEMENTS, Unread, Variables
 
-_MOST_WORK = 1 << 24  # The entries of all the arrays that one script makes.
+_MOST_WORK = 1 << 25  # The entries of all the arrays that one script uses and makes.
+_MOST_VISITS = 1 << 18
 
 
 class Scope:
@@ -21,21 +22,28 @@ class Scope:
         self.variables: Variables = {}
         known = arithmetic.FUNCTIONS | {"struct": _struct, "cell": lambda *_: {}}
         self.functions = {name: known[name] for name in known.keys() - own_functions}
-        self._work = 0
+        self._work = self._visits = 0
 
     def compute(self, function: Callable[..., Any], *arguments: Any) -> Any:
         if self._work > _MOST_WORK:
             raise UnfollowedError("the script has asked for too much arithmetic")
+        self._work += sum(getattr(argument, "size", 0) for argument in arguments)
         result = function(*arguments)
         if isinstance(result, dict):
-            size = sum(1 for _ in islice(_nodes(result), MOST_ELEMENTS + 1))
-            self._work += 32 * size
-            if size > MOST_ELEMENTS:
+            if self.count(result) > MOST_ELEMENTS:
                 raise UnfollowedError(f"a cell or struct has more than {MOST_ELEMENTS} elements")
             return result
         result = matrix(result)
         self._work += result.size
         return result
+
+    def count(self, tree: Any) -> int:
+        """The elements of a cell or struct, which a few copies can multiply."""
+        size = sum(1 for _ in islice(_nodes(tree), _MOST_VISITS))
+        self._visits += size
+        if self._visits >= _MOST_VISITS:
+            raise ScriptError("its cells and structs are too large to follow")
+        return size
 
 
 def _nodes(tree: Any) -> Any:
@@ -188,9 +196,10 @@ class Parser:
         """What stands in the next brackets. They are subscripts of `indexed`, unless it is None."""
         closing = ")" if self.take() == "(" else "}"
         values: list[Any] = []
-        count, outer = self._count_arguments(), self._ends
+        outer = self._ends
         # Within the arguments of a function, `end` still means that of the array around it.
         if indexed is not None:
+            count = self._count_arguments()
             self._ends = [lambda: arithmetic.folded(indexed.shape, count)[len(values)]]
         while not self.take(closing):
             if values:

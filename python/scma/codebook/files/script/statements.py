@@ -27,14 +27,13 @@ from scma.codebook.files.variables import (
     Tree,
     Unread,
     Variables,
-    leaves,
 )
 
 _MOST_STATEMENTS = 20_000
 _ASSIGNS = ("=", "+=", "-=", "*=", "/=", ".*=", "./=", "^=", ".^=", "\\=", ".\\=")
 _CAN_SET_ANYTHING = {"eval", "evalc", "evalin", "assignin", "run", "source", "load", "uiopen"}
 # Any other word that stands alone may be a script, which shares the variables.
-_HARMLESS = """axis beep box cla clc clf close colorbar dbstop diary drawnow echo figure format grid
+_HARMLESS = """ans axis beep box cla clc clf close colorbar dbstop diary drawnow echo figure format grid
 hold legend more pause profile rng save shg tic toc warning who whos""".split()  # noqa: SIM905
 _EMPTY = np.zeros((0, 0))
 _BLANK = "is set to zeros of an unknown size"
@@ -53,7 +52,7 @@ def follow(statements: list[Statement]) -> Variables:
         script.step(statement, block)
         if len(script.scope.variables) > MOST_VARIABLES:
             raise ScriptError(f"it has more than {MOST_VARIABLES} variables")
-    if sum(1 for _ in leaves(script.scope.variables)) > MOST_NESTED + MOST_VARIABLES:
+    if script.scope.count(script.scope.variables) > MOST_NESTED + MOST_VARIABLES:
         raise ScriptError(f"its cells and structs have more than {MOST_NESTED} elements")
     return script.scope.variables
 
@@ -66,14 +65,15 @@ def _declared(header: list[str]) -> list[str]:
 
 def _reached(statements: list[Statement]) -> Iterator[tuple[Statement, str]]:
     """The statements that may run, each with the reason why it may not, or may run again."""
-    firsts = [tokens[0] for _, tokens in statements]
+    firsts = ["if" if tokens == ["arguments"] else tokens[0] for _, tokens in statements]
     in_function = firsts[:1] == ["function"]
     # Either all of a file's functions close with `end`, or none does.
     ended = sum(w in CLOSERS for w in firsts) > sum(w in OPENERS for w in firsts)
     blocks: list[str] = []
     returned = ""
-    for statement in statements[in_function:]:
-        word = statement.tokens[0]
+    for word, statement in list(zip(firsts, statements, strict=True))[in_function:]:
+        if word in CLOSERS and not blocks and not in_function:
+            raise ScriptError(f"line {statement.line}: `{word}` closes nothing")
         if not blocks and (word in ("return", *CLOSERS) or (word == "function" and not ended)):
             return
         if word in OPENERS or word == "function":
@@ -91,15 +91,23 @@ class _Script:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self._known: set[str] = set()
+        self._globals: set[str] = set()
 
     def step(self, statement: Statement, block: str) -> None:
+        line, tokens = statement
+        if not self._follow(statement, block) and tokens[0] not in _HARMLESS:
+            for name in self._globals & self._known:
+                self.forget([name], Unread(f"is global, and line {line} may change it", line=line))
+
+    def _follow(self, statement: Statement, block: str) -> bool:
+        """Returns whether the statement is sure to call nothing unknown."""
         line, tokens = statement
         word, names = tokens[0], [token for token in tokens if NAME.fullmatch(token)]
         texts = [token[1:-1] for token in tokens if len(token) > 1 and token[0] in "'\""]
         signs = [n for n in _outside_brackets(tokens) if tokens[n] in _ASSIGNS]
         is_call = word not in self.scope.variables and not signs
         changed: list[str] = []
-        if word in ("for", "parfor"):
+        if word in ("for", "parfor", "catch"):
             changed = names[1:2]
         elif word in KEYWORDS:
             pass
@@ -108,21 +116,23 @@ class _Script:
             if not block and len(names) == 1 and "-regexp" not in texts:
                 for name in changed:
                     del self.scope.variables[name]
-                return
+                return True
         elif word == "load" and is_call and len(names) == 1 and _all_names(texts[1:]):
             changed = texts[1:]
-        elif word in ("global", "persistent"):
-            changed = texts
+        elif word in ("global", "persistent") and not signs:
+            self._globals.update(texts)
+            return True
         elif _sets_anything(tokens, names, is_call):
             changed = list(self._known)
         elif len(signs) == 1 and NAME.fullmatch(word):
             return self._assign(statement, signs[0], block)
         elif signs:  # As in `[a, b] = f(x)`.
-            return self._assign_several(line, tokens[: signs[-1]], block)
+            self._assign_several(line, tokens[: signs[-1]], block)
         elif {tuple(tokens[:2]), tuple(tokens[-2:])} & {("+", "+"), ("-", "-")}:
             changed = names[:1]
         for name in changed:
             self.forget([name], Unread(f"may be changed by `{word}` at line {line}", line=line))
+        return len(tokens) == 1 and word in KEYWORDS
 
     def _cleared(self, words: list[str], literal: bool) -> list[str]:
         names = list(self.scope.variables)
@@ -143,7 +153,7 @@ class _Script:
             if NAME.fullmatch(inner[n]):
                 self.forget(_fields(inner[n:]), why)
 
-    def _assign(self, statement: Statement, sign: int, block: str) -> None:
+    def _assign(self, statement: Statement, sign: int, block: str) -> bool:
         line, tokens = statement
         left, right = tokens[:sign], tokens[sign + 1 :]
         if tokens[sign] != "=":
@@ -158,16 +168,18 @@ class _Script:
                     value = self.scope.compute(arithmetic.assign, old, subscripts, value)
                 self._store(path, value)
                 self._known.add(path[0])
-                return
+                return True
         except FAILURES as error:
             problem = str(error) if isinstance(error, UnfollowedError) else ""
         is_whole = not block and "".join(path) == "".join(left)
         is_call = right[1:2] == ["("] and list(_outside_brackets(right)) == [0, 1]
         why = _lost(line, problem or "its arithmetic is not followed")
         if is_whole and is_call and right[0] == "zeros":
-            return self._store(path, Unread(f"{_BLANK} at line {line}", line=line))
+            self._store(path, Unread(f"{_BLANK} at line {line}", line=line))
+            return True
         computed = not (is_whole and is_call)
         self.forget(path, replace(why, vital=_spells_codewords(right), computed=computed))
+        return False
 
     def _target(self, left: list[str]) -> tuple[list[str], list[Any] | None]:
         """The steps to an array, and the subscripts of the part of it that is set."""
@@ -182,7 +194,7 @@ class _Script:
                 raise UnfollowedError("the left of = is not followed")
             # Another spelling, such as c{1,2} after c{2}, may or may not be the same element.
             known = self._at(path)
-            if isinstance(known, dict) and {_form(key)} != set(map(_form, known or [key])):
+            if isinstance(known, dict) and _form(key) != _form(next(reversed(known), key)):
                 raise UnfollowedError(f"the elements of {path[0]} are numbered in two ways")
             path.append(key)
         return path, None
@@ -213,7 +225,8 @@ class _Script:
         holder[path[-1]] = value
 
     def forget(self, path: list[str], why: Unread) -> None:
-        self._store(path[:DEEPEST], _forgotten(self._at(path[:DEEPEST]), why))
+        self.scope.count(old := self._at(path[:DEEPEST]))
+        self._store(path[:DEEPEST], _forgotten(old, why))
         if len(path) == 1:
             self._known.discard(path[0])
 
@@ -243,7 +256,7 @@ def _spells_codewords(tokens: list[str]) -> bool:
 def _sets_anything(tokens: list[str], names: list[str], is_call: bool) -> bool:
     if tokens[0] == "load" or _CAN_SET_ANYTHING.intersection(names) - {"load"}:
         return is_call or "evalc" in names
-    return is_call and tokens == names and len(names) == 1 and names[0] not in _HARMLESS
+    return is_call and tokens[1:] in ([], ["(", ")"]) and bool(names) and names[0] not in _HARMLESS
 
 
 def _all_names(words: list[str]) -> bool:

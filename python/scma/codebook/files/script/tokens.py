@@ -6,8 +6,9 @@ from typing import NamedTuple
 OPENERS = {"if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "spmd"}
 CLOSERS = {"until", "end", "end_try_catch", "end_unwind_protect", "endfunction"}
 CLOSERS |= {f"end{opener}" for opener in OPENERS}
-_WITH_HEADER = {"if", "elseif", "for", "parfor", "while", "until", "switch", "case", "function"}
-KEYWORDS = OPENERS | CLOSERS | _WITH_HEADER | {"else", "otherwise", "catch", "return"}
+_WITH_HEADER = {"if", "elseif", "for", "parfor", "while", "until", "switch", "case", "catch"}
+_WITH_HEADER |= {"function"}
+KEYWORDS = OPENERS | CLOSERS | _WITH_HEADER | {"else", "otherwise", "return"}
 KEYWORDS |= {"break", "continue", "unwind_protect_cleanup"}
 
 NUMBER = re.compile(r"([0-9]+(\.(?![*/\\^']|\.\.))?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?[ijIJ]?")
@@ -17,6 +18,7 @@ _TEXT = re.compile(r"""'([^'\n]|'')*'|"([^"\n\\]|""|\\.)*"|"[^"\n]*\"""")
 _TOKEN = re.compile(rf"{NUMBER.pattern}|\.?{NAME.pattern}|\.?[-+*/\\^=~!<>]=|\.[*/\\^']|(?s:.)")
 # As in `hold on` and `save -v7 file`, whose words are not expressions.
 _WORDS = re.compile(r"""[^\S\n]+(?=[\w'"]|-[A-Za-z]|\.\.?/)('[^'\n]*'|\.\.\..*\n|[^\n;,%#])*""")
+_DEEPEST = 32  # As in MATLAB.
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 # What pasting from a paper or an old editor leaves.
 _TIDY = str.maketrans({"\u2212": "-", "\u200b": " ", "\x1a": " "})
@@ -65,6 +67,8 @@ def split(text: str) -> list[Statement]:
 
         if token in _CLOSING:
             brackets.append((token, line))
+            if len(brackets) > _DEEPEST:
+                raise ScriptError(f"line {line}: brackets nest more than {_DEEPEST} deep")
         elif token in _CLOSING.values():
             if not brackets or _CLOSING[brackets.pop()[0]] != token:
                 raise ScriptError(f"line {line}: {token} closes no bracket")

@@ -15,7 +15,9 @@ UNTURNED = Codebook(P_CB1.graph[:, None, :] * np.array([1, 1j, -1j, -1])[:, None
 def test_the_share_is_that_of_a_full_count():
     sums = [reduce(np.add.outer, words.T).ravel() for words in UNTURNED.codewords]
     _, counts = np.unique(np.array(sums).T, axis=0, return_counts=True)
-    assert 0 < coinciding_share(UNTURNED) == counts[counts > 1].sum() / 4**6
+    share = counts[counts > 1].sum() / 4**6
+    # It tries over 2000 of the 4096, for a standard error below 0.008.
+    assert coinciding_share(UNTURNED) == pytest.approx(share, abs=0.025) and share > 0.1
 
 
 def test_a_large_codebook_is_sampled_and_rounding_hides_nothing(rng):

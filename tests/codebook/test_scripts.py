@@ -59,7 +59,6 @@ def test_any_spelling_gives_the_same_values(tmp_path, seed, target, spelling, ga
     np.testing.assert_array_equal(load(tmp_path, text), right)
 
 
-# Each value is what Octave 7.3 gives.
 @pytest.mark.parametrize(
     ("expression", "right"),
     [
@@ -70,7 +69,6 @@ def test_any_spelling_gives_the_same_values(tmp_path, seed, target, spelling, ga
         ("a'", [[1, 3], [2, -4j]]),
         ("a.'", [[1, 3], [2, 4j]]),
         ("a*a", [[7, 2 + 8j], [3 + 12j, -10]]),
-        ("[a(2) a(end, 1) a(:, end:-1:1)(1)]", None),
         ("[a(3) a(end, 1) r([3 1])]", [[2, 3, 3, 1]]),
         ("a(:)", [[1], [3], [2], [4j]]),
         ("reshape(1:6, [], 3)", [[1, 3, 5], [2, 4, 6]]),

@@ -50,20 +50,21 @@ def _repeated_codeword(codebook: Codebook) -> tuple[int, int, int] | None:
 def coinciding_share(codebook: Codebook) -> float:
     """The share of superimposed codewords that equal one of other bits.
 
-    All are tried if there are at most 4096, and otherwise a sample. The search is bounded, so in a
+    It is counted on up to 4096 of them, in random order. The search is bounded, so in a
     large system it can miss coincidences, but it never invents one.
     """
     size, graph = codebook.size, codebook.graph
     words = codebook.normalized().codewords.T  # J x M x K
     most_rows = max(_MOST_ENTRIES // (size * codebook.resources), 1)
     count = min(max(most_rows // size ** int(graph.sum(axis=1).max() - 1), 1), _MOST_SENT)
+    rng = np.random.default_rng(0)
     if size**codebook.users <= count:
-        sent = np.indices((size,) * codebook.users).reshape(codebook.users, -1)
+        sent = rng.permutation(np.indices((size,) * codebook.users).reshape(codebook.users, -1), 1)
     else:
-        sent = np.random.default_rng(0).integers(size, size=(codebook.users, count))
+        sent = rng.integers(size, size=(codebook.users, count))
 
     # Each row is one guess at the users so far: its sent codeword, and its difference from that.
-    rows = np.arange(sent.shape[1])
+    rows = np.arange(tried := sent.shape[1])
     gaps, differs = np.zeros((len(rows), codebook.resources), complex), np.zeros(len(rows), bool)
     # Users are added so that resources are completed early: only those can rule a guess out.
     order = list(dict.fromkeys(np.argwhere(graph)[:, 1].tolist()))
@@ -72,10 +73,14 @@ def coinciding_share(codebook: Codebook) -> float:
         grown = (gaps - words[user, labels])[:, None] + words[user]
         complete = graph[:, user] & ~graph[:, order[level + 1 :]].any(axis=1)
         fits = (np.abs(grown[..., complete]) < _SAME_WITHIN).all(axis=2)
-        kept, guess = (index[:most_rows] for index in np.nonzero(fits))
+        kept, guess = np.nonzero(fits)
+        if len(kept) > most_rows:  # The later sent codewords are given up.
+            tried = max(int(rows[kept[most_rows]]), 1)
+            end = min(int(np.searchsorted(rows[kept], tried)), most_rows)
+            kept, guess = kept[:end], guess[:end]
         rows, gaps, differs = (
             rows[kept],
             grown[kept, guess],
             differs[kept] | (guess != labels[kept]),
         )
-    return len(np.unique(rows[differs])) / sent.shape[1]
+    return len(np.unique(rows[differs])) / tried

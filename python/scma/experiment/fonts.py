@@ -62,7 +62,7 @@ def _among(path: str, characters: set[str]) -> set[str]:
 
 
 def _installed() -> list[tuple[str, str]]:
-    """Each family with the file that matplotlib takes for it, TrueType and sans-serif ones first."""
+    """Each family and the file that matplotlib takes for it. TrueType and sans-serif go first."""
     from matplotlib import font_manager
 
     manager = font_manager.fontManager

@@ -101,7 +101,7 @@ def _examine(
     for entry in entries:
         name, values = entry.name, entry.values
         if isinstance(values, Unread):
-            refused.append(((_is_book(name), values.hides, 0), f"{name} {values.reason}"))
+            refused.append(((_is_book(name), 2 * values.hides, 0), f"{name} {values.reason}"))
             continue
         try:
             reading = arrange(values, replace(source, variable=name), trusted and name == "CB")
@@ -109,7 +109,7 @@ def _examine(
         except ValueError as error:
             if name == "CB" and values.ndim == 3:  # Not to be passed over for another.
                 raise ValueError(f"{source.path}: {error}") from error
-            likelihood = _is_book(name), not values.all(), values.size
+            likelihood = _is_book(name), int(not values.all()), values.size
             refused.append((likelihood, f"{name}: {error}"))
     # Among copies the K x M x J one is kept.
     candidates.sort(key=lambda one: (one.rank, -np.ndim(np.asarray(one.entry.values))))

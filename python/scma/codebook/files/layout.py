@@ -123,7 +123,7 @@ def _shown(used: np.ndarray, size: int | None) -> list[Layout]:
         # the resources that it shares with the other half.
         if used.ndim == 3 or len({column.tobytes() for column in graph.T}) == layout["J"]:
             even = np.ptp(graph.sum(axis=1)) == 0
-            scores.append(((-graph.mean(), even), layout))
+            scores.append(((-graph.mean(), even, layout["M"]), layout))
     best = max((score for score, _ in scores), default=None)
     return [layout for score, layout in scores if score == best]
 

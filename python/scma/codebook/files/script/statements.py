@@ -33,8 +33,8 @@ _MOST_STATEMENTS = 20_000
 _ASSIGNS = ("=", "+=", "-=", "*=", "/=", ".*=", "./=", "^=", ".^=", "\\=", ".\\=")
 _CAN_SET_ANYTHING = {"eval", "evalc", "evalin", "assignin", "run", "source", "load", "uiopen"}
 # Any other word that stands alone may be a script, which shares the variables.
-_HARMLESS = """ans axis beep box cla clc clf close colorbar dbstop diary drawnow echo figure format grid
-hold legend more pause profile rng save shg tic toc warning who whos""".split()  # noqa: SIM905
+_HARMLESS = """ans axis beep box cla clc clf close colorbar dbstop diary drawnow echo figure format
+grid hold legend more pause profile rng save shg tic toc warning who whos""".split()  # noqa: SIM905
 _EMPTY = np.zeros((0, 0))
 _BLANK = "is set to zeros of an unknown size"
 
@@ -116,6 +116,7 @@ class _Script:
             if not block and len(names) == 1 and "-regexp" not in texts:
                 for name in changed:
                     del self.scope.variables[name]
+                    self._known.discard(name)
                 return True
         elif word == "load" and is_call and len(names) == 1 and _all_names(texts[1:]):
             changed = texts[1:]

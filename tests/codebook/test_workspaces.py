@@ -126,8 +126,8 @@ DENSE = gaussian(np.random.default_rng(2), 4, 4, 6)
         ({"x": UNEVEN.transpose(2, 0, 1)}, "not which is J", UNEVEN),
         ({"x": np.vstack(np.moveaxis(UNEVEN, 2, 0))}, r"\(K J\) x M", UNEVEN),
         ({"x": np.hstack(np.moveaxis(DENSE, 2, 0)), "y": np.ones((2, 8))}, "give M", DENSE),
-        ({"H": CHANNEL}, "H is something else", CHANNEL),
-        ({"s": {"x": DENSE}}, "s.x is something else", DENSE),
+        ({"H": CHANNEL}, "unlike a codebook: H", CHANNEL),
+        ({"s": {"x": DENSE}}, "unlike a codebook: s.x", DENSE),
     ],
 )
 def test_a_doubt_is_refused_with_advice_that_works(tmp_path, variables, message, right):
@@ -148,6 +148,19 @@ def test_a_plain_variable_goes_before_a_nested_one_which_is_named(tmp_path, capl
     save_v5(path := tmp_path / "w.mat", {"earlier": {"x": OTHER.codewords}, "mine": CB})
     assert Codebook.load(path) == BOOK
     assert Codebook.load(advised(caplog.text)) == OTHER
+
+
+@pytest.mark.parametrize(
+    ("variables", "right"),
+    [
+        ({"cb_fading": DENSE}, DENSE),
+        ({"Q": CB.real, "I": np.eye(8)}, CB.real),
+        ({"x": CB} | {f"c{n}": 2 * user for n, user in enumerate(USERS)}, CB),
+    ],
+)
+def test_a_name_or_a_neighbour_does_not_hide_a_plain_codebook(tmp_path, variables, right):
+    save_v5(path := tmp_path / "w.mat", variables)
+    assert Codebook.load(path) == Codebook(right)
 
 
 def test_other_arrays_with_zeros_are_passed_over(tmp_path, rng):

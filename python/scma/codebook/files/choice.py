@@ -24,7 +24,7 @@ _MOST_REASONS = 5
 _BOOK = re.compile(r"(?i)(\w*_)?(cbs?|\w*books?)_?[-\d]*")
 _GAINS = re.compile(r"(?i)h|h_\w+|h[-\d]+|csi|gains?|channels?")
 # These also name designs, as in for_fading, so they count only against an array without zeros.
-_CHANNEL = re.compile(_GAINS.pattern + r"|\w*(chan|fad[ei]|noise)\w*")
+_CHANNEL = re.compile(_GAINS.pattern + r"|(?!\w*(cb|book))\w*(chan|fad[ei]|noise)\w*")
 
 
 class _Rank(IntEnum):
@@ -216,7 +216,7 @@ def _nothing_found(
     reasons = refused[:_MOST_REASONS]
     if unlikely:
         reasons.append(
-            f"by its name or values, {_names(unlikely)} is something else, but can be chosen, as "
+            f"passed over as unlike a codebook: {_names(unlikely)}; one can still be chosen, as "
             f"in {replace(source, variable=unlikely[0].entry.name)}"
         )
     detail = "; ".join(reasons) or "it has no variables"

@@ -96,8 +96,10 @@ def _pairs(entries: list[Entry]) -> Iterator[tuple[Entry, Entry]]:
             for real, imag in _PART_NAMES
             for found in re.finditer(real, name)
         )
-        if partner := next((reals[other] for other in partners if other in reals), None):
-            yield entry, partner
+        for partner in [reals[other] for other in partners if other in reals][:1]:
+            arrays = [one.values for one in (entry, partner) if isinstance(one.values, np.ndarray)]
+            if len({array.ndim for array in arrays}) <= 1:
+                yield entry, partner
 
 
 def _could_be_part(values: np.ndarray | Unread) -> bool:

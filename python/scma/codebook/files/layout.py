@@ -32,7 +32,7 @@ class Reading(NamedTuple):
     codewords: np.ndarray
     stored_as: str
     is_usual: bool
-    """Stored as K x M x J or K x (M J)."""
+    """Stored as K x M x J, or as K x (M J) with no zeros among a user's own points."""
     caution: str = ""
 
 
@@ -54,9 +54,7 @@ def arrange(values: np.ndarray, source: Source, trusted: bool = False) -> Readin
     elif trusted and values.ndim == 3 and not source.sizes:
         layout, rival = dict(zip("KMJ", shape, strict=True)), None
     else:
-        magnitude = np.abs(np.nan_to_num(values))
-        used = (magnitude > ROUND_OFF * magnitude.max()) | ~np.isfinite(values)
-        layout, rival = (_of_cube if values.ndim == 3 else _of_matrix)(used, source)
+        layout, rival = (_of_cube if values.ndim == 3 else _of_matrix)(_used(values), source)
     codewords = check_codewords(_ordered(values, layout))
     words = _in_words(layout, values.shape)
     caution = ""
@@ -66,8 +64,15 @@ def arrange(values: np.ndarray, source: Source, trusted: bool = False) -> Readin
             f"{_in_words(rival, values.shape)}, give {replace(source, sizes=rival)}"
         )
     is_usual = list(layout) == list("KMJ") and values.shape == shape and shape[0] == layout["K"]
+    if values.ndim == 2 and not source.sizes:
+        is_usual = is_usual and _run_length(_used(values)) is not None
     size = f" with M={layout['M']}" if values.ndim < 3 else ""
     return Reading(codewords, words + size + note, is_usual, caution)
+
+
+def _used(values: np.ndarray) -> np.ndarray:
+    magnitude = np.abs(np.nan_to_num(values))
+    return (magnitude > ROUND_OFF * magnitude.max()) | ~np.isfinite(values)
 
 
 def _product(layout: Layout) -> str:

@@ -113,7 +113,7 @@ def _along(reduce: Callable[..., Any], array: np.ndarray, axis: Any = None) -> n
 
 def _norm(array: np.ndarray, kind: Any = None) -> Any:
     _, _ = array.shape
-    if kind not in (None, "fro") or (kind is None and min(array.shape) > _LARGEST_SVD):
+    if str(kind) != "fro" and (kind is not None or min(array.shape) > _LARGEST_SVD):
         raise UnfollowedError("this norm is not followed")
     return np.linalg.norm(array, kind or 2)
 

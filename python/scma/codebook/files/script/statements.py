@@ -149,7 +149,7 @@ class _Script:
 
     def _assign_several(self, line: int, left: list[str], block: str) -> None:
         why = _lost(line, block or "it takes several results of a function")
-        inner = left[1:-1] if left[0] == "[" else left
+        inner = left[1:-1] if left[:1] == ["["] else left
         for n in _outside_brackets(inner):
             if NAME.fullmatch(inner[n]):
                 self.forget(_fields(inner[n:]), why)

@@ -30,6 +30,7 @@ MOST_UNPACKED = 2 << 30
 
 _HEADER_BYTES = 128
 _STEP = 1 << 18
+_SKIP = 1 << 15  # Stays in the cache.
 _MATRIX, _COMPRESSED = 14, 15
 _DTYPES = dict(zip((1, 2, 3, 4, 5, 6, 7, 9, 12, 13), "bBhHiIfdqQ", strict=True))
 _CELL, _STRUCT, _OLD_OBJECT, _CHAR, _OBJECT = 1, 2, 3, 4, 17
@@ -74,7 +75,7 @@ class _Stream:
         if self.position < self.unpacked:
             raise ValueError("an element is longer than it says")
         while self.unpacked < self.position:
-            self._take(min(self.position - self.unpacked, _STEP))
+            self._take(min(self.position - self.unpacked, _SKIP))
         self.position += count
         return self._take(count)
 
@@ -89,9 +90,9 @@ class _Stream:
         return data
 
     def _take(self, count: int) -> bytes:
-        data = b"" if self._inflater else self._raw(count)
+        data = bytearray(0 if self._inflater else self._raw(count))
         while self._inflater and len(data) < count and not self._inflater.eof:
-            packed = self._inflater.unconsumed_tail or self._raw(_STEP >> 4)
+            packed = self._inflater.unconsumed_tail or self._raw(_SKIP >> 4)
             more = self._inflater.decompress(packed, count - len(data))
             if not packed and not more:
                 break
@@ -99,7 +100,7 @@ class _Stream:
         if len(data) < count:
             raise ValueError("a variable ends early")
         self.unpacked += count
-        return data
+        return bytes(data)
 
 
 class _Walker:

@@ -151,7 +151,7 @@ def test_doctor_passes_here_and_names_the_cure_for_a_fault(tmp_path, soapy_envir
         ("design -o a.xyz", "ends in one of"),
         ("plot absent.json -o a.png", "no such file"),
         ("grc absent.grc", "no such file"),
-        ("rx --from a.wav --out d", "name ends in"),
+        ("rx --from a.wav --out d", "a.wav: no such file"),
     ],
 )
 def test_bad_input_is_named_and_leaves_nothing_behind(

@@ -121,7 +121,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--out", metavar="FILE", help="save to this JSON file, or resume or extend it"
     )
-    output.add_argument("--plot", metavar="FILE", help="a .png, .pdf or .svg")
+    output.add_argument("--plot", metavar="FILE", help="a .png, .pdf, .eps or .svg")
     output.add_argument("--json", action="store_true", help="print JSON instead of the table")
     output.add_argument("--per-user", action="store_true", help="add each user's rate to the table")
 

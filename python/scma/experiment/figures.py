@@ -1,14 +1,15 @@
 """What all figures share: their style, users' text, and saving."""
 
-import warnings
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from scma import storage
-from scma.experiment import fonts
+from scma.experiment.legends import add_legend
+from scma.experiment.styles import STYLES, named_style
 from scma.link.channel_models import CHANNELS, ChannelLike, channel_model
 
-FORMATS = (".png", ".pdf", ".svg")
+FORMATS = (".png", ".pdf", ".eps", ".svg")
 # For colour-blind readers: Okabe and Ito's palette, less its yellow; and two of Tol's.
 COLORS = (
     "#0072B2",
@@ -22,11 +23,9 @@ COLORS = (
     "#882255",
     "#999933",
 )
-MARKERS = "os^Dv<>PX"
+MARKERS = "os^Dv<>PX*hdp"
 # For the built-in channels in their order, and then for any other.
 LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
-# A legend with a longer label would hide the curves, so it goes beside them.
-_LONGEST_INNER_LABEL, _INCHES_PER_LETTER = 44, 0.06
 EBN0_LABEL = r"$E_b/N_0$ (dB)"
 
 
@@ -36,15 +35,35 @@ def check_figure_path(path: storage.PathLike) -> None:
     storage.check_writable(path)
 
 
-def new_figure(width: float = 6.4, height: float = 4.6) -> Any:
-    """A figure that needs no display, and leaves pyplot's state alone."""
-    from matplotlib.figure import Figure
+def new_figure(
+    width: float | None = None, height: float | None = None, style: str = "default"
+) -> Any:
+    """A figure that needs no display, and leaves pyplot's state alone. The size is in inches."""
+    from scma.experiment.styled_figure import StyledFigure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    chosen = named_style(style)
+    return StyledFigure(chosen, (width or chosen.size[0], height or chosen.size[1]))
+
+
+def styled(axes: Any) -> AbstractContextManager:
+    """The context to draw in: the figure's style, or the caller's settings on a caller's figure."""
+    return axes.figure.style.applied() if hasattr(axes.figure, "style") else nullcontext()
 
 
 def color(index: int) -> str:
     return COLORS[index % len(COLORS)]
+
+
+def marker(index: int) -> Any:
+    """Stars of ever more points follow the plain shapes, so that no two are alike."""
+    return MARKERS[index] if index < len(MARKERS) else (index - len(MARKERS) + 6, 1, 0)
+
+
+def pale(shade: str, strength: float) -> tuple[float, ...]:
+    """Mixed with white, since EPS has no transparency."""
+    from matplotlib.colors import to_rgb
+
+    return tuple(1 - strength * (1 - part) for part in to_rgb(shade))
 
 
 def line(channel: ChannelLike) -> Any:
@@ -58,31 +77,22 @@ def literal(text: str) -> str:
     return ("\u200b" if printable.startswith("_") else "") + printable.replace("$", r"\$")
 
 
-def finish_axes(axes: Any, ylabel: str) -> None:
-    axes.set(xlabel=EBN0_LABEL, ylabel=ylabel)
-    axes.grid(which="major", color="0.82", linewidth=0.6)
-    axes.grid(which="minor", color="0.93", linewidth=0.4)
-    labels = axes.get_legend_handles_labels()[1]
-    excess = max(map(len, labels), default=0) - _LONGEST_INNER_LABEL
-    if len(labels) > 6 or excess > 0:
-        if excess > 0:
-            room = min(excess, 100) * _INCHES_PER_LETTER + (0.8 if len(labels) > 6 else 2.6)
-            axes.figure.set_figwidth(axes.figure.get_figwidth() + room)
-        axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
-    elif labels:
-        axes.legend(fontsize=8)
+def draw_bound(axes: Any, x: Any, y: Any, shade: str, **options: Any) -> None:
+    """A broad, pale line behind the curves. It still shows where one lies right on it."""
+    (drawn,) = axes.plot(x, y, color=pale(shade, 0.35), zorder=1.5, **options)
+    drawn.set(linewidth=3.5 * drawn.get_linewidth(), solid_capstyle="butt")
+
+
+def finish_axes(axes: Any, ylabel: str, xlabel: str = EBN0_LABEL, legend: str = "auto") -> None:
+    axes.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    axes.grid(which="major", color="0.82", linewidth=0.5)
+    axes.grid(which="minor", color="0.93", linewidth=0.3)
+    with styled(axes):
+        add_legend(axes, legend)
 
 
 def save_figure(figure: Any, path: storage.PathLike) -> None:
-    import matplotlib
-
+    """Save any figure atomically, with its fonts embedded."""
     check_figure_path(path)
-    # Journals refuse Type 3 fonts, but matplotlib can embed only TrueType in any other way.
-    font_type = 42 if fonts.add_fallbacks(figure) else 3
-    with (
-        matplotlib.rc_context({"pdf.fonttype": font_type}),
-        warnings.catch_warnings(),
-        storage.atomic_write(path) as file,
-    ):
-        warnings.filterwarnings("ignore", fonts.MISSING_GLYPH)
-        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)
+    with STYLES["default"].applied(), storage.atomic_write(path) as file:
+        figure.savefig(file, format=Path(path).suffix.lower()[1:])

@@ -11,12 +11,9 @@ _CJK = re.compile("[\u2e80-\ud7af\uf900-\ufaff\uff00-\uffef]")
 MISSING_GLYPH = r"Glyph \d+ .*missing from"
 
 
-def add_fallbacks(figure: Any) -> bool:
-    """Give the figure's texts the installed fonts that they need, or name a font to install.
-
-    Returns whether those are all TrueType fonts.
-    """
-    from matplotlib import font_manager
+def add_fallbacks(figure: Any) -> None:
+    """Give the figure's texts the installed fonts that they need, or name a font to install."""
+    from matplotlib import font_manager, patheffects
     from matplotlib.text import Text
 
     texts, missing = [], set()
@@ -35,6 +32,9 @@ def add_fallbacks(figure: Any) -> bool:
             break
     for text in texts:
         text.set_fontfamily([*text.get_fontfamily(), *families])
+        if not all(map(_is_truetype, families.values())):
+            # matplotlib could embed the font only as Type 3, so the text becomes outlines.
+            text.set_path_effects([patheffects.Normal()])
     if missing:
         characters = "".join(sorted(missing))
         _log.warning(
@@ -44,7 +44,6 @@ def add_fallbacks(figure: Any) -> bool:
             if _CJK.search(characters)
             else "the Noto font for them (on Debian: apt install fonts-noto-core)",
         )
-    return all(map(_is_truetype, families.values()))
 
 
 def _is_truetype(path: str) -> bool:

@@ -1,32 +1,32 @@
 """Error-rate figures."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scma import checks, storage
 from scma.analysis import union_bound
-from scma.experiment import figures
+from scma.experiment import figures, legends, plot_lines
 from scma.experiment.analysis_plots import bound_curve
-from scma.experiment.labels import distinct_labels, told_apart
-from scma.experiment.results import Point, Results
-from scma.link.channel_models import describe
+from scma.experiment.plot_lines import Line
+from scma.experiment.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _BOUND_POINTS = 9
+# More bounds than this share one entry in the legend.
+_MOST_NAMED_BOUNDS = 2
+_LEAST_INCHES, _MOST_INCHES = 1.5, 20
 # What a rate can be plotted against, besides Eb/N0.
 AXES = {
     "delay": "Quadrature delay (slots)",
     "coherence": "Coherence time (slots)",
     "doppler": "Largest Doppler shift (cycles per slot)",
 }
-
-
-@dataclass(frozen=True)
-class _Line:
-    label: str
-    points: dict[float, Point]
+_MEASURES = {"ber": "Bit error rate", "bler": "Block error rate"}
 
 
 def plot(
@@ -37,92 +37,157 @@ def plot(
     bounds: bool = False,
     title: str = "",
     against: str | None = None,
-) -> Any:
-    """Plot `ber` or `bler` (the default if all curves are coded), and return the figure.
+    curves: Sequence[int | str] | None = None,
+    labels: Sequence[str] | None = None,
+    style: str = "default",
+    size: tuple[float, float] | None = None,
+    xlim: tuple[float, float] | None = None,
+    ylim: tuple[float, float] | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    legend: str = "auto",
+    ax: "Axes | None" = None,
+) -> "Figure":
+    """Plot error rates.
 
-    Bars are 95% intervals. A point without errors is drawn as an arrow at its upper limit.
-    `bounds` adds the union bound of each uncoded curve that has one. `against` puts `delay`,
-    `coherence` or `doppler` in the place of Eb/N0; a curve without that setting is a level line.
+    Bars are 95% intervals. A point without errors is an arrow at its upper limit. No two curves
+    have both the same marker and the same dashes, so colour is not needed to tell them apart.
+    Texts are drawn as they are given, never as TeX.
+
+    Args:
+        results: One sweep's results, or several.
+        path: A `.png`, `.pdf`, `.eps` or `.svg` file to write.
+        measure: `ber` or `bler`. The default is `bler` if all curves are coded.
+        bounds: Add the union bound of each uncoded curve that has one, as a broad, pale line.
+        title: Goes above the axes.
+        against: `delay`, `coherence` or `doppler`, to take the place of Eb/N0. A curve without
+            that setting is a level line.
+        curves: Which to draw, in this order: numbers from 1, labels, or parts of labels.
+        labels: A new label for each curve drawn.
+        style: `default`, or `ieee` for a journal's column: 3.5 inches wide, in a Times-like font.
+        size: Width and height in inches. Without it, the figure grows if its legend needs room.
+        xlim: The ends of the x axis.
+        ylim: The lowest and the highest rate.
+        xlabel: Replaces the x axis' label.
+        ylabel: Replaces the y axis' label.
+        legend: `auto`, a corner such as `lower left`, `right`, `below` or `none`.
+        ax: Your own matplotlib axes to draw on. Their figure keeps its size and fonts.
+
+    Returns:
+        The matplotlib figure.
     """
-    sweeps = [results] if isinstance(results, Results) else list(results)
-    coded = all(curve.coding for one in sweeps for curve in one.sweep.curves)
-    measure = checks.choice("measure", measure or ("bler" if coded else "ber"), ("ber", "bler"))
+    lines = _lines(results, against, curves, labels)
+    coded = all(line.curve.coding for line in lines)
+    measure = checks.choice("measure", measure or ("bler" if coded else "ber"), _MEASURES)
     if measure == "bler" and not coded:
         raise ValueError("BLER needs coded curves; plot BER instead")
-    if against is None:
-        lines = _against_ebn0(sweeps)
-    elif bounds:
+    if against and bounds:
         raise ValueError("bounds are drawn against Eb/N0 only")
-    else:
-        lines = _against_setting(sweeps, checks.choice("against", against, AXES))
+    checks.choice("legend", legend, legends.PLACES)
+    xlim, ylim = _limits("xlim", xlim), _limits("ylim", ylim)
+    if ylim:
+        checks.positive("the lowest rate of ylim", ylim[0])
+    if path is not None:
+        figures.check_figure_path(path)
 
-    figure = figures.new_figure(8.2 if len(lines) * (1 + bounds) > 6 else 6.4)
-    axes = figure.subplots()
-    axes.set_yscale("log")
-    # Curves that differ only in their kind of channel share a colour, and differ in their line.
-    styles: dict[tuple, list[Any]] = {}
-    for line in lines:
-        curve = next(iter(line.points.values())).curve
-        key: tuple = curve.codebook, *curve.detector_options.values(), curve.coding
-        while figures.line(curve.channel) in styles.setdefault(key, []):
-            key = (key,)
-        styles[key].append(figures.line(curve.channel))
-        _draw(axes, line, measure, list(styles).index(key))
-        if bounds and not curve.coding and curve.model.has_theory:
-            _draw_bound(axes, line, list(styles).index(key))
-    if title:
-        axes.set_title(figures.literal(title))
-    figures.finish_axes(axes, "Block error rate" if measure == "bler" else "Bit error rate")
-    if against:
-        axes.set_xlabel(AXES[against])
-        places = [x for line in lines for x in line.points if not np.isnan(x)]
-        if 0 < 20 * min(places) <= max(places):
+    axes = _axes(ax, style, size)
+    with figures.styled(axes):
+        axes.set_yscale("log")
+        looks = _looks(lines, axes)
+        for line, look in zip(lines, looks, strict=True):
+            _draw(axes, line, measure, look)
+        if bounds:
+            _draw_bounds(axes, lines, looks)
+        places = [x for line in lines for x in line.points if not np.isnan(x)] + [*(xlim or ())]
+        if against and places and 0 < 20 * min(places) <= max(places):
             axes.set_xscale("log")
+        elif hasattr(axes.figure, "style"):
+            axes.locator_params("x", steps=[1, 2, 5, 10])
+        if title:
+            axes.set_title(figures.literal(title))
+        axes.set(**{name: ends for name, ends in (("xlim", xlim), ("ylim", ylim)) if ends})
+        usual_xlabel = AXES[against] if against else figures.EBN0_LABEL
+        figures.finish_axes(
+            axes,
+            _MEASURES[measure] if ylabel is None else figures.literal(ylabel),
+            usual_xlabel if xlabel is None else figures.literal(xlabel),
+            legend,
+        )
+    figure = axes.figure.figure  # The whole, if the axes are in a subfigure.
     if path is not None:
         figures.save_figure(figure, path)
     return figure
 
 
-def _against_ebn0(sweeps: list[Results]) -> list[_Line]:
-    curves = [points for one in sweeps for points in one.by_curve()]
-    labels = distinct_labels(one.sweep for one in sweeps)
-    return [
-        _Line(label, {point.ebn0_db: point for point in points})
-        for label, points in zip(labels, curves, strict=True)
-    ]
+def _lines(
+    results: Results | Iterable[Results],
+    against: str | None,
+    curves: Sequence[int | str] | None,
+    labels: Sequence[str] | None,
+) -> list[Line]:
+    sweeps = [results] if isinstance(results, Results) else list(results)
+    if against is None:
+        lines = plot_lines.against_ebn0(sweeps)
+    else:
+        lines = plot_lines.against_setting(sweeps, checks.choice("against", against, AXES))
+    if curves is not None:
+        lines = plot_lines.chosen(lines, [curves] if isinstance(curves, str | int) else curves)
+    if not lines:
+        raise ValueError("there is no curve to plot")
+    if labels is not None:
+        lines = plot_lines.relabelled(lines, [labels] if isinstance(labels, str) else labels)
+    return lines
 
 
-def _against_setting(sweeps: list[Results], name: str) -> list[_Line]:
-    """A line for each Eb/N0 and each choice of the other settings. NaN stands for no value."""
-    if not any(name in curve.settings for one in sweeps for curve in one.sweep.curves):
-        raise ValueError(f"no curve has a {name} to plot against")
-    lines: dict[tuple, dict[float, Point]] = {}
-    for one in sweeps:
-        for point in one.points:
-            curve = point.curve
-            others = curve.settings | {"seed": one.sweep.seed}
-            x = others.pop(name, np.nan)
-            if np.isnan(x):
-                others[name] = "ideal"  # Shown only if nothing else tells it from a swept line.
-            label = curve.label.replace(f", {describe(name, x)}", "")
-            key = f"{label}, {point.ebn0_db:g} dB", tuple(others.items())
-            lines.setdefault(key, {})[x] = point
-    labels = told_apart([(label, dict(others)) for label, others in lines])
-    return [_Line(label, points) for label, points in zip(labels, lines.values(), strict=True)]
+def _pair(name: str, value: Any, *span: float) -> tuple[float, float]:
+    if np.shape(value) != (2,):
+        raise ValueError(f"{name} must be two numbers, not {value!r}")
+    return checks.real(name, value[0], *span), checks.real(name, value[1], *span)
 
 
-def _draw_bound(axes: Any, line: _Line, style: int) -> None:
-    curve = next(iter(line.points.values())).curve
-    ebn0_db = np.linspace(min(line.points) - 0.25, max(line.points) + 0.25, _BOUND_POINTS)
-    values, note = bound_curve(union_bound, curve.codebook, ebn0_db, curve.channel)
-    label = figures.literal(f"{line.label}: union bound{note}")
-    below_one = np.where(values < 1, values, np.nan)
-    axes.plot(ebn0_db, below_one, ":", color=figures.color(style), linewidth=1.1, label=label)
+def _limits(name: str, value: Any) -> tuple[float, float] | None:
+    if value is None:
+        return None
+    low, high = _pair(name, value)
+    if low >= high:
+        raise ValueError(f"{name} must go from low to high, not from {low:g} to {high:g}")
+    return low, high
 
 
-def _draw(axes: Any, line: _Line, measure: str, style: int) -> None:
-    dashes = figures.line(next(iter(line.points.values())).curve.channel)
-    color, label = figures.color(style), figures.literal(line.label)
+def _axes(given: Any, style: str, size: tuple[float, float] | None) -> Any:
+    if given is not None:
+        if style != "default" or size is not None:
+            raise ValueError("style and size are for a new figure, and cannot go with ax")
+        return given
+    figure = figures.new_figure(style=style)
+    if size is not None:
+        figure.set_size_inches(_pair("size in inches", size, _LEAST_INCHES, _MOST_INCHES))
+        figure.may_grow = False
+    with figure.style.applied():
+        return figure.subplots()
+
+
+def _looks(lines: list[Line], axes: Any) -> list[dict[str, Any]]:
+    """Curves that differ only in their kind of channel share a colour and a marker's shape."""
+    taken = {drawn.get_marker() for drawn in axes.lines}
+    free = [i for i in range(len(lines) + len(taken)) if figures.marker(i) not in taken]
+    groups: dict[tuple, list[Any]] = {}
+    looks = []
+    for line in lines:
+        curve, dashes = line.curve, figures.line(line.curve.channel)
+        key: tuple = curve.codebook, *curve.detector_options.values(), curve.coding
+        while dashes in groups.setdefault(key, []):
+            key = (key,)
+        groups[key].append(dashes)
+        index = free[list(groups).index(key)]
+        color = figures.color(index)
+        face = color if dashes == figures.LINES[0] else "white"
+        looks.append({"color": color, "ls": dashes, "marker": figures.marker(index), "mfc": face})
+    return looks
+
+
+def _draw(axes: Any, line: Line, measure: str, look: dict[str, Any]) -> None:
+    color, label = look["color"], figures.literal(line.label)
     counts = {
         x: p.blocks if measure == "bler" else p.bits
         for x, p in line.points.items()
@@ -132,22 +197,41 @@ def _draw(axes: Any, line: _Line, measure: str, style: int) -> None:
     if np.isnan(rows[:, 0]).any():
         ((_, rate, low, high),) = rows
         label += "" if rate else " (upper limit)"
-        axes.axhline(rate or high, color=color, linestyle=dashes, linewidth=1.2, label=label)
-        axes.axhspan(low or high, high, color=color, alpha=0.12, linewidth=0)
+        axes.axhline(rate or high, label=label, markevery=(0.1, 0.25), **look)
+        axes.axhspan(low or high, high, color=figures.pale(color, 0.12), linewidth=0, zorder=0)
         return
     x, rate, low, high = rows[rows[:, 1] > 0].T
-    axes.plot(
-        x,
-        rate,
-        color=color,
-        linestyle=dashes,
-        linewidth=1.2,
-        marker=figures.MARKERS[style % len(figures.MARKERS)],
-        markersize=4,
-        markerfacecolor=color if dashes == figures.LINES[0] else "white",
-        label=label,
-    )
-    axes.vlines(x, low, high, color=color, linewidth=0.9)
+    (drawn,) = axes.plot(x, rate, label=label, zorder=3, **look)
+    thin = {"color": color, "linewidth": 0.75 * drawn.get_linewidth()}
+    axes.vlines(x, low, high, **thin)
     x, _, _, high = rows[rows[:, 1] == 0].T
     if len(x):
-        axes.errorbar(x, high, high * 0.4, uplims=True, color=color, fmt="_", linewidth=0.9)
+        axes.errorbar(x, high, high * 0.4, uplims=True, fmt="_", **thin)
+
+
+def _draw_bounds(axes: Any, lines: list[Line], looks: list[dict[str, Any]]) -> None:
+    bounded = [
+        (line, look)
+        for line, look in zip(lines, looks, strict=True)
+        if not line.curve.coding and line.curve.model.has_theory
+    ]
+    is_shared = len(bounded) > _MOST_NAMED_BOUNDS
+    for line, look in bounded:
+        ebn0_db = np.linspace(min(line.points) - 0.25, max(line.points) + 0.25, _BOUND_POINTS)
+        values, note = bound_curve(union_bound, line.curve.codebook, ebn0_db, line.curve.channel)
+        label = None if is_shared and not note else f"{line.label}: union bound{note}"
+        # A pale copy of the curve's marker, at the upper end alone, says whose bound it is.
+        marker = {"marker": look["marker"], "mfc": figures.pale(look["mfc"], 0.35)}
+        marker["mec"] = figures.pale(look["color"], 0.6)
+        below_one = values < 1
+        figures.draw_bound(
+            axes,
+            ebn0_db[below_one],
+            values[below_one],
+            look["color"],
+            label=label and figures.literal(label),
+            markevery=_BOUND_POINTS,
+            **marker,
+        )
+    if is_shared:
+        figures.draw_bound(axes, [], [], "0.3", label="union bound")

@@ -25,7 +25,7 @@ def code(page, language):
         pytest.param(p, kind, id=f"{p.name}-{kind}")
         for p in PAGES
         for kind in RUNNERS
-        if code(p, kind)
+        if code(p, kind) and p.name != "tutorial.md"  # test_tutorial.py runs that.
     ],
 )
 def test_a_pages_code_runs(tmp_path, page, language):

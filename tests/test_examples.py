@@ -104,7 +104,8 @@ def test_the_scripts_give_the_published_rates(name, published):
 def test_every_block_is_described_and_listed():
     classes = {
         f"scma_{name}"
-        for name in scma._BLOCK_NAMES
+        for name, home in scma._homes().items()
+        if "scma.blocks" in home
         if hasattr(getattr(scma, name), "to_basic_block")
     }
     tree = yaml.safe_load((ROOT / "grc/scma.tree.yml").read_text())["[SCMA]"]

@@ -46,18 +46,43 @@ def _distinct(matrix: np.ndarray) -> np.ndarray:
 
 
 def min_product_distance(codebook: CodebookLike) -> float:
-    """MPD, not squared: the least product of |difference| over the resources where it is not 0."""
+    """The minimum product distance (MPD), not squared.
+
+    A pair of one user's codewords has the product of |difference| over the resources where they
+    differ.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        The least such product, over all users and pairs.
+    """
     products = (_distinct(pair_products(words, "rayleigh")) for words in _user_words(codebook))
     return math.sqrt(min(map(min, products)))
 
 
 def mmpd(codebook: CodebookLike) -> np.ndarray:
-    """Each user's modified MPD, squared: as the MPD, but over real and imaginary parts."""
+    """The modified MPD, squared: the product runs over real and imaginary parts apart.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        Each user's, (J,).
+    """
     return np.array([_distinct(pair_products(w, "ssd")).min() for w in _user_words(codebook)])
 
 
 def user_diversity_orders(codebook: CodebookLike, channel: ChannelLike = "ssd") -> np.ndarray:
-    """For each user, the fewest independent fades in which two of its codewords differ."""
+    """The fewest independent fades in which two codewords of one user differ.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+
+    Returns:
+        Each user's, (J,).
+    """
     counts = (
         (pair_squares(w, check_channel(channel)) > 0).sum(axis=0) for w in _user_words(codebook)
     )
@@ -65,7 +90,21 @@ def user_diversity_orders(codebook: CodebookLike, channel: ChannelLike = "ssd") 
 
 
 def diversity_order(codebook: CodebookLike, channel: ChannelLike = "ssd") -> int:
-    """The same for superimposed codewords, where users' differences can cancel: the BER's slope."""
+    """The decades that the BER falls in 10 dB, once Eb/N0 is high.
+
+    Users' differences can cancel on a resource, so this can be below every user's own order.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+
+    Returns:
+        The fewest independent fades in which two superimposed codewords differ.
+
+    Examples:
+        >>> analysis.diversity_order("ssd-ber-4", "rayleigh"), analysis.diversity_order("ssd-ber-4")
+        (2, 4)
+    """
     codebook, channel = as_codebook(codebook), check_channel(channel)
     (pairs,) = pair_sums(codebook, None, 0)
     # Each fade that a pair differs in multiplies its weight by z, so the lowest power of z
@@ -99,18 +138,40 @@ def smallest_gap(points: np.ndarray) -> float:
 
 
 def tau_min(codebook: CodebookLike) -> float:
-    """Squared: the smallest gap, other than zero, in I or Q between superimposed points."""
+    """The smallest gap, other than zero, in I or in Q between a resource's superimposed points.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        The gap, squared.
+    """
     return min(map(smallest_gap, _constellations(as_codebook(codebook))))
 
 
 def papr_db(codebook: CodebookLike) -> float:
-    """The peak power of a superimposed point over the mean power of the resources in use."""
+    """The peak-to-average power ratio of all users' sum.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        The largest power of a superimposed point over the mean power of the resources in use, in
+        dB.
+    """
     powers = [np.abs(p) ** 2 for p in _constellations(as_codebook(codebook)) if len(p) > 1]
     return 10 * math.log10(max(map(np.max, powers)) / np.mean([p.mean() for p in powers]))
 
 
 def user_papr_db(codebook: CodebookLike) -> np.ndarray:
-    """The same for each user alone, on its own resources."""
+    """The peak-to-average power ratio of each user alone, on its own resources.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        In dB, (J,).
+    """
     codebook = as_codebook(codebook)
     power = np.abs(codebook.codewords) ** 2
     mean = power.mean(axis=1).sum(axis=0) / codebook.graph.sum(axis=0)
@@ -118,7 +179,16 @@ def user_papr_db(codebook: CodebookLike) -> np.ndarray:
 
 
 def labeling_pep_metric(codebook: CodebookLike, channel: ChannelLike = "ssd") -> np.ndarray:
-    """Each user's Pi_R: bit errors over the squared product distance, summed over pairs."""
+    """The paper's Pi_R, which rates the bit labels for an uncoded link. Lower is better.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+
+    Returns:
+        For each user, (J,): a pair's bit errors over its squared product distance, summed over
+        pairs.
+    """
     errors = _distinct(bit_errors(np.arange(as_codebook(codebook).size)))
     products = (pair_products(words, check_channel(channel)) for words in _user_words(codebook))
     with np.errstate(divide="ignore"):
@@ -128,14 +198,33 @@ def labeling_pep_metric(codebook: CodebookLike, channel: ChannelLike = "ssd") ->
 def labeling_feedback_metric(
     codebook: CodebookLike, ebn0_db: float, channel: ChannelLike = "ssd"
 ) -> np.ndarray:
-    """Each user's Upsilon: the mean Chernoff factor of the pairs that differ in one bit."""
+    """The paper's Upsilon, which rates the bit labels for iterative decoding. Lower is better.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        ebn0_db: Eb/N0 in dB.
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+
+    Returns:
+        For each user, (J,): the mean Chernoff factor of the pairs that differ in one bit.
+    """
     codebook, channel = as_codebook(codebook), check_channel(channel)
     one_bit, n0 = bit_errors(np.arange(codebook.size)) == 1, codebook.n0(ebn0_db)
     return np.array([pair_decays(w, channel, n0)[one_bit].mean() for w in _user_words(codebook)])
 
 
 def min_euclidean_distance(codebook: CodebookLike) -> float:
-    """MED, not squared: the least distance between superimposed codewords of different bits."""
+    """The minimum Euclidean distance (MED), which decides the error rate in AWGN.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        The least distance, not squared, between superimposed codewords of different bits.
+
+    Raises:
+        TooLargeError: The search would take too long.
+    """
     codebook = as_codebook(codebook)
     # Users are added so that resources are completed early: only those can rule a branch out.
     order = list(dict.fromkeys(np.argwhere(codebook.graph)[:, 1].tolist()))

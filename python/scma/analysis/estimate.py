@@ -11,7 +11,12 @@ class TooLargeError(ValueError):
 
 
 class Estimate(float):
-    """A sampled value, with its standard error. Exact values are plain floats."""
+    """A sampled value: a float that also has a standard error. Exact values are plain floats.
+
+    Args:
+        value: The estimate.
+        standard_error: Its standard deviation, in the same unit.
+    """
 
     standard_error: float
 
@@ -22,6 +27,7 @@ class Estimate(float):
 
     @classmethod
     def of_mean(cls, samples: np.ndarray) -> "Estimate":
+        """The mean of independent `samples`, (n,)."""
         return cls(samples.mean(), samples.std(ddof=1) / np.sqrt(len(samples)))
 
     def __repr__(self) -> str:

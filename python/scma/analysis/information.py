@@ -30,7 +30,19 @@ def ami(
     samples: int = 20_000,
     seed: int = 0,
 ) -> Any:
-    """The AMI by Monte Carlo over codewords, fades and noise, as an Estimate."""
+    """The average mutual information (AMI), by Monte Carlo over codewords, fades and noise.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        ebn0_db: Eb/N0 in dB, a number or an array.
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+        rate: The code rate that Eb/N0 allows for.
+        samples: The number of blocks to draw.
+        seed: Fixes the random numbers.
+
+    Returns:
+        An Estimate in bits a block, at most J log2 M. An array of them if `ebn0_db` is one.
+    """
     codebook, model = as_codebook(codebook), analytic_model(channel)
     fades, noises = RandomStream(seed, "gain"), RandomStream(seed, "noise")
 
@@ -64,11 +76,24 @@ def ami_lower_bound(
     samples: int | None = None,
     seed: int = 0,
 ) -> Any:
-    """The paper's Lemma 2.
+    """A lower bound on the AMI: the paper's Lemma 2.
 
-    Shifted, it lacks the term -K (1 / ln 2 - 1). It then meets the AMI at very low and very high
-    Eb/N0, but is an approximation rather than a bound. With `samples`, only that many sent
-    codewords are tried, and the result is an Estimate.
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        ebn0_db: Eb/N0 in dB, a number or an array.
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+        shifted: Leave out the term -K (1 / ln 2 - 1). The result then meets the AMI at very low and
+            very high Eb/N0, but is an approximation rather than a bound.
+        rate: The code rate that Eb/N0 allows for.
+        samples: Try only so many sent codewords, for a system too large to be done exactly.
+        seed: Fixes the random numbers.
+
+    Returns:
+        Bits a block. An array if `ebn0_db` is one, and Estimates if sampled.
+
+    Examples:
+        >>> round(analysis.ami_lower_bound("ami-cb1", 5), 2)
+        9.91
     """
     codebook, channel = as_codebook(codebook), check_channel(channel)
     top = _all_bits(codebook) - (0 if shifted else codebook.resources * (1 / math.log(2) - 1))
@@ -92,7 +117,19 @@ def ami_upper_bound(
     samples: int | None = None,
     seed: int = 0,
 ) -> Any:
-    """The paper's Lemma 1. Only mean gains enter, so it is the same for all downlink channels."""
+    """An upper bound on the AMI: the paper's Lemma 1.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        ebn0_db: Eb/N0 in dB, a number or an array.
+        channel: Any downlink channel. Only the mean gain enters, so all give the same.
+        rate: The code rate that Eb/N0 allows for.
+        samples: Try only so many sent codewords, for a system too large to be done exactly.
+        seed: Fixes the random numbers.
+
+    Returns:
+        Bits a block. An array if `ebn0_db` is one, and Estimates if sampled.
+    """
     codebook = as_codebook(codebook)
     if analytic_model(channel).per_user:
         raise ValueError("the upper bound is for downlink channels, not the uplink")
@@ -114,9 +151,17 @@ def ebn0_for_rate(
     samples: int = 20_000,
     seed: int = 0,
 ) -> Estimate:
-    """The Eb/N0 in dB, per information bit, at which the AMI is `rate` J log2 M.
+    """The Eb/N0 below which no code of this rate works, whatever the receiver.
 
-    No code of that rate works below it, whatever the receiver.
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        rate: The code rate, from 0.01 to 0.999.
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+        samples: The number of blocks to draw for the AMI.
+        seed: Fixes the random numbers.
+
+    Returns:
+        The Eb/N0 in dB, per information bit, at which the AMI is `rate` J log2 M.
     """
     from scipy.optimize import brentq
 

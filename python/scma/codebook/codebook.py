@@ -28,11 +28,22 @@ from scma.storage import PathLike
 
 
 class Codebook:
-    """J users' codewords on K resources, M each. Immutable.
+    """The codewords of J users on K resources, M for each user. It is immutable.
 
-    `codewords` is K x M x J, as the literature stores it, and is never rescaled. Column m of a user
-    carries the bits of m, most significant first. `origin` says where it came from, and neither it
-    nor `name` counts in comparisons.
+    Two codebooks are equal if their codewords are. In a notebook, a codebook draws itself.
+
+    Args:
+        codewords: Complex, (K, M, J), as the literature stores it. It is never rescaled. Codeword m
+            carries the bits of m, most significant first.
+        name: Shown in tables and plots.
+        origin: Where it came from, such as the command that designed it.
+
+    Examples:
+        >>> cb = scma.Codebook.load("p-cb1")
+        >>> cb
+        <Codebook 'p-cb1': K=4, M=4, J=6>
+        >>> cb.users_on(0)
+        (1, 2, 4)
     """
 
     codewords: np.ndarray
@@ -52,17 +63,30 @@ class Codebook:
 
     @classmethod
     def load(cls, source: PathLike) -> Codebook:
-        """A built-in by name, or a file. `file.mat:NAME` picks one of several variables."""
+        """Load a built-in codebook or a file.
+
+        Args:
+            source: A built-in's name, or a path. `file.mat:NAME` picks one of several variables.
+
+        Returns:
+            The codebook, at the scale that it was stored in.
+        """
         if isinstance(source, str) and source.lower() in BUILTINS:
             return BUILTINS[source.lower()]()
         return Codebook(*read(source, BUILTINS))
 
     def save(self, path: PathLike, *, matlab_v73: bool = False) -> None:
-        """Write .json, .mat, .cb, .npy or .npz, by the extension."""
+        """Write a file, whole or not at all.
+
+        Args:
+            path: Its extension chooses the format: `.json`, `.mat`, `.cb`, `.npy` or `.npz`.
+            matlab_v73: Write a `.mat` file in MATLAB's HDF5 format.
+        """
         write(Record(self.codewords, self.name, self.origin), path, matlab_v73)
 
     @property
     def resources(self) -> int:
+        """K, the number of resources that the users share."""
         return self.codewords.shape[0]
 
     @property
@@ -72,10 +96,12 @@ class Codebook:
 
     @property
     def users(self) -> int:
+        """J, the number of users."""
         return self.codewords.shape[2]
 
     @property
     def bits_per_codeword(self) -> int:
+        """log2 M."""
         return self.size.bit_length() - 1
 
     @property
@@ -84,10 +110,23 @@ class Codebook:
         return float((np.abs(self.codewords) ** 2).sum(axis=0).mean())
 
     def users_on(self, resource: int) -> tuple[int, ...]:
+        """The users that send on this `resource`. Both count from 0."""
         return tuple(np.flatnonzero(self.graph[resource]).tolist())
 
     def n0(self, ebn0_db: Any, rate: float = 1.0) -> Any:
-        """The complex noise variance Es / (rate log2 M Eb/N0), for a number or an array."""
+        """The noise variance of a complex sample: Es / (rate log2 M Eb/N0).
+
+        Args:
+            ebn0_db: Eb/N0 in dB, a number or an array.
+            rate: The code rate that Eb/N0 allows for.
+
+        Returns:
+            N0, an array if `ebn0_db` is one.
+
+        Examples:
+            >>> round(scma.Codebook.load("p-cb1").normalized().n0(10), 6)
+            0.05
+        """
         decibels = checks.numeric("Eb/N0", ebn0_db).astype(float)
         for value in decibels.flat:
             checks.real("Eb/N0 in dB", float(value), -checks.LARGEST_DB, checks.LARGEST_DB)
@@ -115,6 +154,15 @@ class Codebook:
     def __repr__(self) -> str:
         return f"<Codebook {self.name!r}: K={self.resources}, M={self.size}, J={self.users}>"
 
+    def _repr_png_(self) -> bytes | None:
+        """For notebooks. Only a notebook calls it, so no import of ours runs the wrong way."""
+        from scma.experiment.analysis_plots import plot_constellations
+
+        try:
+            return plot_constellations([self])._repr_png_()
+        except ValueError:  # It is too large to draw.
+            return None
+
 
 def _builtin(name: str) -> Codebook:
     return Codebook(*RECORDS[name]())
@@ -126,14 +174,28 @@ CodebookLike = Codebook | PathLike | np.ndarray
 
 
 def as_codebook(source: CodebookLike) -> Codebook:
-    """Accept a Codebook, a built-in's name, a path or a K x M x J array."""
+    """Make a Codebook of anything that stands for one.
+
+    Args:
+        source: A Codebook, a built-in's name, a path or an array (K, M, J).
+
+    Returns:
+        The codebook.
+    """
     if isinstance(source, Codebook):
         return source
     return Codebook.load(source) if isinstance(source, str | os.PathLike) else Codebook(source)
 
 
 def load_distinct(sources: Iterable[str]) -> list[Codebook]:
-    """Load several. Files of the same name are named by their paths, to tell them apart."""
+    """Load several codebooks, with names that tell them apart.
+
+    Args:
+        sources: Built-ins' names, or paths.
+
+    Returns:
+        The codebooks. Files that have the same name are named by their paths.
+    """
     loaded = {source: Codebook.load(source) for source in sources}
     names = [codebook.name for codebook in loaded.values()]
     return [

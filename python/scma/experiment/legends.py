@@ -51,7 +51,7 @@ def _put_outside(axes: Any, place: str) -> None:
     handles, labels = axes.get_legend_handles_labels()
     if place == "right":
         labels = [textwrap.fill(label, _LONGEST_LINE) for label in labels]
-        options = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+        options: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     else:
         font_size = axes.legend().get_texts()[0].get_fontsize()
         room = figure.bbox.width / figure.dpi * _POINTS_PER_INCH / font_size - _AXIS

@@ -49,6 +49,17 @@ class Results:
         self.stored_version: int | None = None
         """The format's version, if these came from a file."""
 
+    def __repr__(self) -> str:
+        done, labels = sum(map(self.is_done, self.points)), distinct_labels([self.sweep])
+        span = f"{min(self.sweep.ebn0_db):g} to {max(self.sweep.ebn0_db):g} dB"
+        return f"<Results of {labels}, {span}: {done} of {len(self.points)} points done>"
+
+    def _repr_png_(self) -> bytes:
+        """For notebooks."""
+        from scma.experiment.plot import plot
+
+        return plot(self)._repr_png_()
+
     def by_curve(self) -> list[list[Point]]:
         step = len(self.sweep.ebn0_db)
         return [self.points[i : i + step] for i in range(0, len(self.points), step)]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from scma.experiment import fonts
 from scma.experiment.styles import Style
 
-_SCREEN_DPI = 110
+_SCREEN_DPI, _LEAST_PIXELS = 110, 560
 
 
 class StyledFigure(Figure):
@@ -29,5 +29,6 @@ class StyledFigure(Figure):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
-        self.savefig(picture := io.BytesIO(), format="png", dpi=_SCREEN_DPI)
+        dpi = max(_SCREEN_DPI, _LEAST_PIXELS / self.get_figwidth())
+        self.savefig(picture := io.BytesIO(), format="png", dpi=dpi)
         return picture.getvalue()

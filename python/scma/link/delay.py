@@ -4,6 +4,7 @@ import numpy as np
 
 from scma import checks
 from scma.link.simd import kernels
+from scma.reprs import shown
 
 LONGEST_DELAY = 1 << 16
 
@@ -13,12 +14,27 @@ def check_delay(delay: int) -> int:
 
 
 class QuadratureDelay:
-    """Call it with successive pieces (n, K) of a stream, then `flush` for the last d slots."""
+    """Delays Q: slot n on air holds I[n] + jQ[n - d].
+
+    Call it with successive pieces of a stream, then `flush` for the last d slots.
+
+    Args:
+        delay: d, in slots.
+        resources: K.
+
+    Examples:
+        >>> link.QuadratureDelay(1, 1)(np.array([[1 + 2j], [3 + 4j]])).ravel().tolist()
+        [(1+0j), (3+2j)]
+    """
 
     def __init__(self, delay: int, resources: int) -> None:
         self._held = np.zeros((check_delay(delay), resources), np.float32)
 
+    def __repr__(self) -> str:
+        return shown(self, delay=len(self._held), resources=self._held.shape[1])
+
     def __call__(self, codewords: np.ndarray, *, out: np.ndarray | None = None) -> np.ndarray:
+        """From `codewords` (n, K) to as many slots, complex64. `out` can take the result."""
         checks.shape("codewords", codewords, ("n", self._held.shape[1]))
         slots = checks.output(out, codewords.shape, np.complex64, codewords)
         # The first rows take their Q from earlier calls, and the rest from this one.
@@ -30,24 +46,42 @@ class QuadratureDelay:
         return slots
 
     def flush(self) -> np.ndarray:
+        """The d slots, (d, K), that carry the Q still held."""
         return self(np.zeros(self._held.shape, np.complex64))
 
 
 class QuadratureDeinterleaver:
-    """Joins each I with its Q from d slots later. It returns d fewer rows than it is given."""
+    """Joins each I with its Q from d slots later, so a stream comes out d rows shorter.
+
+    Args:
+        delay: d, in slots.
+        resources: K.
+    """
 
     def __init__(self, delay: int, resources: int) -> None:
         self._delay = check_delay(delay)
         self._in_phase = self._gains = np.empty((0, resources), np.float32)
 
+    def __repr__(self) -> str:
+        return shown(self, delay=self._delay, resources=self._gains.shape[1])
+
     def rows_for(self, slots: int) -> int:
-        """How many rows a call with so many slots would return."""
+        """How many rows a call with so many `slots` would return."""
         return max(len(self._gains) + slots - self._delay, 0)
 
     def __call__(
         self, y: np.ndarray, gain: np.ndarray, *, out: checks.Outputs = None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """From phase-equalised slots and their gains, (n, K), to (y, gain_i, gain_q)."""
+        """Take the stream's next slots.
+
+        Args:
+            y: The samples after `equalize_phase`, (n, K).
+            gain: The magnitudes of their gains, (n, K).
+            out: Three arrays to write the results into.
+
+        Returns:
+            y, gain_i and gain_q, as `Detector.ssd` takes them.
+        """
         checks.shape("y", y, ("n", self._gains.shape[1]))
         checks.shape("gain", gain, y.shape)
         count = self.rows_for(len(y))

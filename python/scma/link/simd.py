@@ -11,17 +11,29 @@ except ImportError as error:
 
 
 def instruction_sets() -> list[str]:
-    """Those of avx512, avx2, neon and portable that this machine can run, best first."""
+    """The instruction sets that the kernels can use on this machine.
+
+    Returns:
+        Some of `avx512`, `avx2`, `neon` and `portable`, best first.
+    """
     return kernels.instruction_sets()
 
 
 def instruction_set() -> str:
-    """The one in use: the best, unless SCMA_SIMD or use_instruction_set chose another."""
+    """The instruction set in use.
+
+    Returns:
+        The best one's name, unless `SCMA_SIMD` or `use_instruction_set` chose another.
+    """
     return kernels.active_instruction_set()
 
 
 def use_instruction_set(name: str) -> None:
-    """Choose one for the whole process."""
+    """Choose the instruction set for the whole process.
+
+    Args:
+        name: One of `instruction_sets()`.
+    """
     kernels.use_instruction_set(name)
 
 

@@ -33,11 +33,12 @@ _SHOWN_BLOCKS = 256
 
 @dataclass(frozen=True)
 class Burst:
-    """A burst whose header was read."""
+    """A burst whose header was read, as a Receiver returns it."""
 
     packets: list[Packet | None]
     """By user; None where the CRC failed."""
     header: Header
+    """The code, the codebook's fingerprint and the stream's number."""
     start: int
     """The number of its first sample in the stream, to within the channel's delay spread."""
     snr_db: float
@@ -45,6 +46,7 @@ class Burst:
     frequency_offset: float
     """In cycles per sample."""
     clock_offset_ppm: float
+    """The difference between the two radios' sample clocks."""
     channel: np.ndarray = field(repr=False)
     """Each carrier's gain in the first symbol, on an arbitrary scale."""
     cells: np.ndarray = field(repr=False)

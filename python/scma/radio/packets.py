@@ -25,9 +25,12 @@ def capacity(code: str, frames: int = MOST_FRAMES) -> int:
 
 @dataclass(frozen=True)
 class Packet:
-    """`data` is None when the user had nothing to send; `sequence` is then that of its next packet.
+    """One user's part of a burst.
 
-    `last` marks the end of a file, and idle packets repeat it.
+    Args:
+        sequence: The packet's number. An idle packet has that of the user's next one.
+        data: The bytes, or None if the user was idle.
+        last: Marks the end of a file. Idle packets repeat it.
     """
 
     sequence: int
@@ -35,6 +38,7 @@ class Packet:
     last: bool = False
 
     def pack(self, user: int, stream: int) -> bytes:
+        """The bytes to send. Their CRC also covers the `user`'s and the `stream`'s numbers."""
         flags = _LAST * self.last | _IDLE * (self.data is None)
         data = self.data or b""
         body = _FIELDS.pack(flags, len(data), self.sequence % _SEQUENCES) + data
@@ -42,7 +46,7 @@ class Packet:
 
     @classmethod
     def unpack(cls, raw: bytes, user: int, stream: int) -> Packet | None:
-        """None if the CRC fails."""
+        """The packet in `raw` bytes, or None if its CRC fails for this `user` and `stream`."""
         flags, length, sequence = _FIELDS.unpack_from(raw, 4)
         end = OVERHEAD + length
         if end > len(raw) or raw[:4] != _crc(raw[4:end], user, stream):

@@ -15,6 +15,7 @@ from scma.radio.history import History
 from scma.radio.packets import PacketCounts
 from scma.radio.payload import payload_for
 from scma.radio.synchronization import HOP, REACH
+from scma.reprs import shown
 
 __all__ = ["Burst", "Receiver"]
 
@@ -30,10 +31,21 @@ _LOOK_AHEAD = ofdm.PREAMBLE_LENGTH + LEAD + _MARGIN
 
 
 class Receiver:
-    """Call `process` with successive pieces of a stream, and `flush` at its end.
+    """Finds bursts in a stream of samples, and decodes them.
 
-    The header names the codebook, which must be `codebook` or, with `builtins`, a built-in.
-    Memory does not grow with the stream.
+    Call `process` with successive pieces of the stream, and `flush` at its end. Memory does not
+    grow with the stream. A burst's header names its codebook and its code.
+
+    Args:
+        codebook: The transmitter's, if it is not a built-in one.
+        builtins: Accept bursts of the built-in codebooks too.
+
+    Examples:
+        >>> samples = radio.Transmitter().burst([b"hello", None, None, None, None, b"world"])
+        >>> receiver = radio.Receiver()
+        >>> (burst,) = receiver.process(samples) + receiver.flush()
+        >>> burst.packets[5].data
+        b'world'
     """
 
     def __init__(
@@ -43,6 +55,7 @@ class Receiver:
     ) -> None:
         known = [make() for make in BUILTINS.values() if builtins]
         known += [] if codebook is None else [as_codebook(codebook)]
+        self._settings = {"codebook": None if codebook is None else known[-1], "builtins": builtins}
         self._codebooks = {fingerprint(one): one for one in known}
         self.users: dict[int, PacketCounts] = defaultdict(PacketCounts)
         """By user, counted from 1."""
@@ -54,13 +67,16 @@ class Receiver:
         self._searched = 0
         self._waiting: Found | None = None
 
+    def __repr__(self) -> str:
+        return shown(self, **self._settings)
+
     @property
     def swapped(self) -> bool:
         """Whether the latest burst came with I and Q swapped. Such bursts are decoded too."""
         return bool(self._latest and self._latest.swapped)
 
     def process(self, samples: ArrayLike) -> list[Burst]:
-        """The bursts that these samples complete, in order."""
+        """Take the next `samples`, complex (n,), and return the bursts that they complete."""
         stream = checks.numeric("samples", samples, allow_complex=True)
         checks.shape("samples", stream, ("n",))
         bursts = []

@@ -11,6 +11,7 @@ from scma.radio.emulator import FadingEmulator
 from scma.radio.header import Header, fingerprint, write_header
 from scma.radio.packets import CODES, OVERHEAD, Packet, capacity
 from scma.radio.payload import payload_for
+from scma.reprs import shown
 
 DEFAULT_CODEBOOK = "ami-cb1"
 DEFAULT_CODE = "1/2"
@@ -19,9 +20,12 @@ DEFAULT_CODE = "1/2"
 class Transmitter:
     """Makes bursts that carry one packet for each user, and numbers the packets.
 
-    `code` is an LDPC rate from `CODES`, or `uncoded`. Without `ssd` there is no quadrature delay.
-    `stream` is any 32-bit number that tells this transmission from others. With `fading`, each
-    burst passes through that emulator.
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        code: An LDPC rate (`1/2`, `2/3`, `3/4` or `5/6`), or `uncoded`.
+        ssd: Whether to delay the quadrature component.
+        stream: Any 32-bit number that tells this transmission from others.
+        fading: An emulator that each burst passes through.
     """
 
     def __init__(
@@ -40,8 +44,25 @@ class Transmitter:
         self._sequences = [0] * self.codebook.users
         self._fading, self._bursts = fading, 0
 
+    def __repr__(self) -> str:
+        return shown(
+            self,
+            self.codebook,
+            code=self.code,
+            ssd=self._ssd,
+            stream=self._stream,
+            fading=self._fading,
+        )
+
     def burst(self, data: Sequence[bytes | None]) -> np.ndarray:
-        """A burst just long enough for each user's bytes. None is nothing to send."""
+        """Make the next burst, just long enough for its data.
+
+        Args:
+            data: For each user, up to `largest_packet` bytes, or None if it has nothing to send.
+
+        Returns:
+            The samples, complex64 (n,).
+        """
         self._check_users(data)
         samples = self.burst_of([Packet(*pair) for pair in zip(self._sequences, data, strict=True)])
         for user, own in enumerate(data):
@@ -49,7 +70,7 @@ class Transmitter:
         return samples
 
     def burst_of(self, packets: Sequence[Packet]) -> np.ndarray:
-        """The same, for packets that the caller has numbered."""
+        """Like `burst`, for `packets` that you have numbered: one for each user."""
         self._check_users(packets)
         longest = max(len(packet.data or b"") for packet in packets)
         self.check_length(longest)
@@ -64,6 +85,7 @@ class Transmitter:
         return self._fading(samples, number) if self._fading else samples
 
     def check_length(self, length: int) -> None:
+        """Raise ValueError if a packet cannot hold `length` bytes."""
         if length > self.largest_packet:
             raise ValueError(
                 f"a packet of {length} bytes is too long; with the code {self.code} the limit is "

@@ -96,7 +96,8 @@ def _coded(study: Study, size: int) -> Any:
 def _draw_reference(axes: Any, results: Results, label: str) -> None:
     """The paper's own curve, repeated in grey so that panels can be compared."""
     points = sorted((p.ebn0_db, p.deciding.rate) for p in results.points if p.deciding.rate)
-    figures.draw_bound(axes, *np.reshape(points, (-1, 2)).T, "0.4", label=label)
+    ebn0_db, rates = np.reshape(points, (-1, 2)).T
+    figures.draw_bound(axes, ebn0_db, rates, "0.4", label=label)
 
 
 def _bounds(study: Study) -> Any:

@@ -20,10 +20,14 @@ _log = logging.getLogger("scma")
 
 @dataclass(frozen=True)
 class Radio:
-    """`device` is SoapySDR's description, such as `driver=hackrf`, or just the driver's name.
+    """A radio's settings. A setting that it cannot take, or a radio that dies, raises RadioError.
 
-    `frequency` and `sample_rate` are in Hz. Without a `gain` (in dB) or an `antenna`, the radio
-    keeps its own. A setting that it cannot take, or a radio that dies, raises RadioError.
+    Args:
+        device: SoapySDR's description, such as `driver=hackrf`, or just the driver's name.
+        frequency: The carrier, in Hz.
+        sample_rate: In Hz.
+        gain: In dB. Without it, the radio keeps its own.
+        antenna: The port's name. Without it, the radio keeps its own.
     """
 
     device: str
@@ -44,6 +48,15 @@ class Radio:
             checks.real("the gain", self.gain)
 
     def open(self, direction: int, stop: threading.Event | None = None) -> Connection:
+        """Open and tune the radio, for `transmit` and `receive`.
+
+        Args:
+            direction: SoapySDR's: 0 to transmit, 1 to receive.
+            stop: Setting it ends any wait for the driver.
+
+        Returns:
+            A connection, which the caller closes.
+        """
         device = self.device if "=" in self.device else f"driver={self.device}"
         connection = Connection(device, direction, stop)
         try:
@@ -54,10 +67,12 @@ class Radio:
         return connection
 
     def transmit(self, pieces: Iterable[np.ndarray], stop: threading.Event | None = None) -> None:
-        """Return once every piece is on the air, each unbroken; or raise.
+        """Send samples, and return once they are all on the air.
 
-        Silence may come between pieces, and after an underrun some are sent twice. Setting `stop`
-        raises InterruptedError.
+        Args:
+            pieces: Complex arrays (n,). Each goes out unbroken. Silence may come between them, and
+                after an underrun some are sent twice.
+            stop: Setting it raises InterruptedError.
         """
         rest = iter(pieces)
         first = list(itertools.islice(rest, 1))  # It is the slowest to make.
@@ -71,7 +86,15 @@ class Radio:
             )
 
     def receive(self, take: Callable[[np.ndarray], None], stop: threading.Event) -> int:
-        """Hand over pieces until `stop` is set, and return the number of overruns."""
+        """Receive until told to stop.
+
+        Args:
+            take: Is called with each piece of samples, complex64 (n,).
+            stop: Set it to end.
+
+        Returns:
+            The number of overruns.
+        """
         with suppress(InterruptedError), closing(self.open(RX, stop)) as connection:
             listener = Listener(connection, self.sample_rate)
             while not stop.is_set():

@@ -14,6 +14,7 @@ from scma import storage
 from scma.radio.recording import sigmf, wav
 from scma.radio.recording.formats import FORMATS, NAMES, Layout, format_named, sample_format
 from scma.radio.recording.pipe import STANDARD_INPUT, Pipe, is_pipe
+from scma.reprs import shown
 
 _log = logging.getLogger("scma")
 _PIECE = 1 << 19
@@ -23,11 +24,14 @@ _Read = Callable[[int], bytes | None]
 
 
 class Recording:
-    """Iterating gives the samples in pieces, as complex64.
+    """A file or a pipe of samples. Iterating gives them in pieces, as complex64 (n,).
 
-    `path` is a SigMF pair or archive, a WAV file, a raw file, a FIFO, or `-` for standard input.
-    `datatype`, such as cu8 or wav, is needed where the name does not tell. `sample_rate` is None
-    unless the file states it. A pipe has no `length`, and gives empty pieces while it is quiet.
+    `sample_rate` is None unless the file states it. A pipe has no `length`, and gives empty pieces
+    while it is quiet.
+
+    Args:
+        path: A SigMF pair or archive, a WAV file, a raw file, a FIFO, or `-` for standard input.
+        datatype: Such as `cu8` or `wav`. It is needed where the name does not tell.
     """
 
     def __init__(self, path: storage.PathLike, datatype: str | None = None) -> None:
@@ -45,6 +49,15 @@ class Recording:
             raise ValueError(f"{self.name} says that it holds {layout.format}, not {self._given}")
         self._layout, self.format, self.sample_rate = layout, layout.format, layout.sample_rate
         self.length = None if self._pipe else (layout.size or 0) // layout.format.size
+
+    def __repr__(self) -> str:
+        return shown(
+            self,
+            self.name,
+            format=str(self.format),
+            sample_rate=self.sample_rate,
+            length=self.length,
+        )
 
     def __iter__(self) -> Iterator[np.ndarray]:
         if self._pipe:

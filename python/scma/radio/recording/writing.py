@@ -12,6 +12,14 @@ from scma.radio.recording.formats import FORMATS, Layout, format_named, sample_f
 
 
 def written_paths(path: storage.PathLike) -> tuple[Path, ...]:
+    """The files that `write_recording` would make.
+
+    Args:
+        path: The recording's name.
+
+    Returns:
+        SigMF's metadata and data files, or the one raw file.
+    """
     return sigmf.pair(Path(path)) if sigmf.is_pair(Path(path)) else (Path(path),)
 
 
@@ -22,7 +30,18 @@ def write_recording(
     sample_rate: float = 1e6,
     frequency: float | None = None,
 ) -> int:
-    """Write the pieces one after another, and return the number of samples."""
+    """Write samples as SigMF or as a raw file.
+
+    Args:
+        path: Ends in `.sigmf-meta`, or in a format's name such as `.cf32`.
+        pieces: Complex arrays (n,), written one after another.
+        datatype: The samples' format. The default is the extension's, or `cf32`.
+        sample_rate: In Hz, for SigMF's metadata.
+        frequency: The carrier in Hz, likewise.
+
+    Returns:
+        The number of samples.
+    """
     path = storage.check_writable(path)
     described, named = sigmf.is_pair(path), format_named(path.suffix[1:])
     if not (described or named):

@@ -26,9 +26,20 @@ def test_a_partial_frame_is_padded_and_reported_and_tags_keep_their_frame(rng, c
     assert (decoder.frames, decoder.failed_frames, decoder.padded_items) == (3, 1, 9)
 
 
-def test_nan_stops_the_decoder_with_a_message():
-    with pytest.raises(scma.BlockError, match="NaN"):
-        run_block(scma.ldpc_decoder(50, 150), [np.full(150, np.nan)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_decoder_takes_nan_as_an_erasure_with_either_sign_of_llr(rng, sign):
+    bits = rng.integers(2, size=(2, 50))
+    llr = sign * (5 - 10.0 * scma.NrLdpc(50, 150).encode(bits).ravel())
+    llr[::7] = np.nan
+    (decoded,), _ = run_block(scma.ldpc_decoder(50, 150, invert_llr=sign < 0), [llr])
+    np.testing.assert_array_equal(decoded, bits.ravel())
+
+
+@pytest.mark.parametrize("name", ["ldpc_encoder", "ldpc_decoder", "bicm_encoder", "bicm_receiver"])
+def test_the_advice_for_a_long_low_rate_code_can_be_followed(name):
+    with pytest.raises(ValueError, match="base_graph=1"):
+        getattr(scma, name)(k=4000, n=16000)
+    getattr(scma, name)(k=4000, n=16000, base_graph=1)
 
 
 @pytest.mark.parametrize("cut", [None, 29])

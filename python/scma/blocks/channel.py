@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from scma import checks
-from scma.blocks.delay import check_resources
-from scma.blocks.settings import NoiseLevel, sized_codebook
-from scma.blocks.stream import Port, StreamBlock, in_place
+from scma.blocks.ports import Port, observed
+from scma.blocks.settings import NoiseLevel, resource_count, sized_codebook
+from scma.blocks.stream import StreamBlock, in_place
+from scma.blocks.tags import LENGTH_TAG
 from scma.codebook import CodebookLike
 from scma.link.channel import FADING_MODES, Channel, Fading, equalize_phase
 
@@ -64,6 +65,8 @@ class uplink_channel(NoiseLevel, StreamBlock):
         doppler: float = 0.01,
         rate: float = 1.0,
         n0: float | None = None,
+        until: str = "auto",
+        length_tag: str = LENGTH_TAG,
         shape: tuple[int, int] | None = None,
     ) -> None:
         self.init_noise(sized_codebook(codebook, shape), ebn0_db, n0, rate)
@@ -71,17 +74,20 @@ class uplink_channel(NoiseLevel, StreamBlock):
         resources, users = self.codebook.resources, self.codebook.users
         slots, gains = Port(np.complex64, resources), Port(np.complex64, resources * users)
         routes = {user: [0] for user in range(users)}
-        super().__init__("scma_uplink_channel", [slots] * users, [slots, gains], routes)
+        super().__init__(
+            "scma_uplink_channel", [slots] * users, [slots, gains], routes, length_tag, until
+        )
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         return self._channel.uplink(np.stack(inputs, axis=2), self.n0, first)
 
 
 class phase_equalizer(StreamBlock):
-    """y and h in; y turned back by the phase of h, and |h|, out."""
+    """y and h in; y turned back by the phase of h, and |h|, out. A `codebook` sets `resources`."""
 
-    def __init__(self, resources: int = 4) -> None:
-        slots, gains = (Port(t, check_resources(resources)) for t in (np.complex64, np.float32))
+    def __init__(self, resources: int = 4, *, codebook: CodebookLike | None = None) -> None:
+        resources = resource_count(resources, codebook)
+        slots, gains = (observed(dtype, resources) for dtype in (np.complex64, np.float32))
         super().__init__("scma_phase_equalizer", [slots, slots], [slots, gains])
 
     @in_place

@@ -1,14 +1,17 @@
 """The error counter."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pmt
 
 from scma import checks
-from scma.blocks.stream import Port, StreamBlock
-from scma.codebook.codebook import MOST_USERS
+from scma.blocks.ports import Port, Users, split_users
+from scma.blocks.settings import user_count
+from scma.blocks.stream import StreamBlock
+from scma.codebook import CodebookLike, as_codebook
 from scma.link.counting import ErrorCounts, errors_by_trial
 
 _REPORT = pmt.intern("report")
@@ -21,12 +24,17 @@ class error_counter(StreamBlock):
     with the block that reaches `max_errors`, `max_block_errors` or `max_bits`; 0 is no limit.
     After every `interval` blocks, the BER so far goes to the optional float output, and the counts
     to the message port `report`. `counts` and `block_counts` hold the results.
+
+    If `combined`, there is one input of sent bits and one of received ones. A `codebook` sets
+    `users`, and a `block_bits` of 0 to its log2 M. `watched` is as in `restart`.
     """
 
     # The sent bits wait here while their codewords cross the longest quadrature delay.
     buffer_items = 1 << 19
     items_per_call = 1 << 18
     required_outputs = 0
+    # Padding would be counted as bits, and perhaps as errors.
+    pads = False
 
     def __init__(
         self,
@@ -37,16 +45,23 @@ class error_counter(StreamBlock):
         *,
         max_block_errors: int = 0,
         interval: int = 100_000,
+        codebook: CodebookLike | None = None,
+        combined: bool = False,
+        watched: Any = None,
     ) -> None:
-        self._users = checks.integer("users", users, 1, MOST_USERS)
+        self._users = user_count(users, codebook)
+        self._combined = combined
+        if codebook is not None and block_bits == 0:
+            block_bits = as_codebook(codebook).bits_per_codeword
         self._width = checks.integer("block_bits", block_bits, 1, 1 << 16)
         self._max_errors = checks.integer("max_errors", max_errors, 0)
         self._max_block_errors = checks.integer("max_block_errors", max_block_errors, 0)
         self._max_bits = checks.integer("max_bits", max_bits, 0)
         self._interval = checks.integer("interval", interval, 1)
-        inputs = [Port(np.uint8, per_unit=self._width)] * (2 * self._users)
+        inputs = Users(self._users, combined).ports(np.uint8, self._width) * 2
         super().__init__("scma_error_counter", inputs, [Port(np.float32)], {})
         self.message_port_register_out(_REPORT)
+        self._next_watched, self._restarts = watched, 0
         self.reset()
 
     def reset(self) -> None:
@@ -54,9 +69,15 @@ class error_counter(StreamBlock):
         self.block_counts = ErrorCounts.empty(self._users, 1)
         self._restarting = False
         self._counts_from = 0
+        self._watched = self._next_watched
+        self._restarts += 1
 
     def restart(self, _watched: Any = None) -> None:
-        """Start again from zero, passing over the bits that are already on their way."""
+        """Start again from zero, passing over the bits that are already on their way.
+
+        A number given here, such as the new Eb/N0, is in the later reports as `watched`.
+        """
+        self._next_watched = _watched
         self._restarting = True
 
     @property
@@ -71,11 +92,15 @@ class error_counter(StreamBlock):
         if self._restarting:
             self.reset()
             self._counts_from = first + self.waiting_units
+        if self._combined:
+            turns = (stream.reshape(-1, self._users, 1) for stream in inputs)
+            inputs = tuple(bits for stream in turns for bits in split_users(stream))
         skipped = min(max(self._counts_from - first, 0), count)
         count -= skipped
         touched, sent, received = self._differing([s[skipped * self._width :] for s in inputs])
         wanted = self._blocks_to_limit(touched, sent, received, count)
-        self.finished = wanted <= count
+        if wanted <= count:
+            self.cut_off()
         rates, start = [], 0
         while start < min(wanted, count):
             due = start + self._interval - self.counts.trials % self._interval
@@ -127,5 +152,8 @@ class error_counter(StreamBlock):
             "bits": self.counts.total,
             "user_ber": self.counts.user_rates,
             "bler": self.block_counts.rate,
+            "run": self._restarts,
         }
+        if isinstance(self._watched, Real):
+            report["watched"] = float(self._watched)
         self.message_port_pub(_REPORT, pmt.to_pmt(report))

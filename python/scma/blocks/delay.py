@@ -4,21 +4,31 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scma import checks
-from scma.blocks.stream import Flushing, Port, StreamBlock, in_place
-from scma.codebook.codebook import MOST_RESOURCES
+from scma.blocks.ports import Port, observed
+from scma.blocks.settings import resource_count
+from scma.blocks.stream import StreamBlock, in_place
+from scma.blocks.tags import LENGTH_TAG
+from scma.codebook import CodebookLike
 from scma.link.delay import QuadratureDeinterleaver, QuadratureDelay, check_delay
 
 
-def check_resources(resources: int) -> int:
-    return checks.integer("resources", resources, 1, MOST_RESOURCES)
+class quadrature_delay(StreamBlock):
+    """Slot n carries I[n] + jQ[n - delay]. A finite stream grows by `delay` slots at its end.
 
+    A `codebook` sets `resources`.
+    """
 
-class _Delay(StreamBlock):
-    def __init__(self, delay: int, resources: int) -> None:
-        self._sizes = check_delay(delay), check_resources(resources)
+    def __init__(
+        self,
+        delay: int = 1,
+        resources: int = 4,
+        *,
+        codebook: CodebookLike | None = None,
+        length_tag: str = LENGTH_TAG,
+    ) -> None:
+        self._sizes = check_delay(delay), resource_count(resources, codebook)
         ports = [Port(np.complex64, self._sizes[1])]
-        super().__init__("scma_quadrature_delay", ports, ports)
+        super().__init__("scma_quadrature_delay", ports, ports, length_tag=length_tag)
 
     def reset(self) -> None:
         self._delay = QuadratureDelay(*self._sizes)
@@ -31,22 +41,18 @@ class _Delay(StreamBlock):
         return [self._delay.flush()]
 
 
-class quadrature_delay(Flushing):
-    """Slot n carries I[n] + jQ[n - delay]. A finite stream grows by `delay` slots at its end."""
-
-    def __init__(self, delay: int = 1, resources: int = 4) -> None:
-        super().__init__(_Delay(delay, resources))
-
-
 class quadrature_deinterleaver(StreamBlock):
     """Phase-equalised slots and their gains in; codewords, gain_i and gain_q out.
 
-    The output is `delay` items shorter than the input, and item n is codeword n.
+    The output is `delay` items shorter than the input, and item n is codeword n. A `codebook` sets
+    `resources`.
     """
 
-    def __init__(self, delay: int = 1, resources: int = 4) -> None:
-        self._sizes = check_delay(delay), check_resources(resources)
-        slots, gains = Port(np.complex64, self._sizes[1]), Port(np.float32, self._sizes[1])
+    def __init__(
+        self, delay: int = 1, resources: int = 4, *, codebook: CodebookLike | None = None
+    ) -> None:
+        self._sizes = check_delay(delay), resource_count(resources, codebook)
+        slots, gains = (observed(dtype, self._sizes[1]) for dtype in (np.complex64, np.float32))
         super().__init__("scma_quadrature_deinterleaver", [slots, gains], [slots, gains, gains])
 
     def reset(self) -> None:

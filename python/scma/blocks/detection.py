@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from scma import checks
+from scma.blocks.ports import Port, Users, observed
 from scma.blocks.settings import NoiseLevel, sized_codebook
-from scma.blocks.stream import Port, StreamBlock, gather_users, in_place, split_users
+from scma.blocks.stream import StreamBlock, in_place
+from scma.blocks.tags import LENGTH_TAG
 from scma.codebook import Codebook, CodebookLike
 from scma.link.detector import Detector
 from scma.link.mapping import hard_bits
@@ -14,15 +16,15 @@ from scma.link.mapping import hard_bits
 _OUTPUTS = ("bits", "llr", "extrinsic")
 
 
-def observation_ports(codebook: Codebook, channel: str) -> list[Port]:
+def observation_ports(codebook: Codebook, channel: str, per_unit: int = 1) -> list[Port]:
     """The inputs of the Detector method that `channel` names: y, and then the gains."""
     resources = codebook.resources
-    slots = Port(np.complex64, resources)
+    slots = observed(np.complex64, resources, per_unit)
     gains = {
-        "ssd": [Port(np.float32, resources)] * 2,
+        "ssd": [observed(np.float32, resources, per_unit)] * 2,
         "downlink": [slots],
         "awgn": [],
-        "uplink": [Port(np.complex64, resources * codebook.users)],
+        "uplink": [observed(np.complex64, resources * codebook.users, per_unit)],
     }
     return [slots, *gains[checks.choice("channel", channel, gains)]]
 
@@ -40,13 +42,21 @@ def chosen_users(codebook: Codebook, user: int | None) -> slice:
     return slice(user - 1, user)
 
 
+def usable_llrs(llr: np.ndarray, inverted: bool) -> np.ndarray:
+    """LLRs from a stream, as ln P(0)/P(1) and with zero for NaN."""
+    if np.isnan(llr.max()):
+        llr = np.where(np.isnan(llr), np.float32(0), llr)
+    return -llr if inverted else llr
+
+
 class mpa_detector(NoiseLevel, StreamBlock):
     """Received codewords and their gains in; a stream for each user out.
 
     The inputs are y and then, by `channel`: gain_i and gain_q (ssd), h (downlink), nothing (awgn)
     or the K x J gains (uplink). `n0_input` adds an input of K noise variances, and `prior_input`
     then one of prior LLRs for each user. `output` is bits, llr or extrinsic. `user`, counted from
-    1, keeps only that user's output.
+    1, keeps only that user's output. If `combined`, the users share one output and one prior
+    input. LLRs are ln P(0)/P(1); with `invert_llr` they are the opposite, as gr-fec has them.
     """
 
     def __init__(
@@ -60,11 +70,14 @@ class mpa_detector(NoiseLevel, StreamBlock):
         schedule: str = "flooding",
         early_stop: bool = False,
         output: str = "bits",
+        invert_llr: bool = False,
         user: int | None = None,
+        combined: bool = False,
         rate: float = 1.0,
         n0: float | None = None,
         n0_input: bool = False,
         prior_input: bool = False,
+        length_tag: str = LENGTH_TAG,
         shape: tuple[int, int] | None = None,
     ) -> None:
         codebook = sized_codebook(codebook, shape)
@@ -74,16 +87,18 @@ class mpa_detector(NoiseLevel, StreamBlock):
         )
         self._channel, self._n0_input = channel, bool(n0_input)
         self._output = checks.choice("output", output, _OUTPUTS)
-        self._users = chosen_users(codebook, user)
+        self._chosen = chosen_users(codebook, user)
+        self._invert = bool(invert_llr)
+        self._senders = Users(codebook.users, combined)
+        self._users = Users(self._chosen.stop - self._chosen.start, combined)
         bits = codebook.bits_per_codeword
         inputs = observation_ports(codebook, channel)
         self._observed = len(inputs)
-        inputs += [Port(np.float32, codebook.resources)] if n0_input else []
-        inputs += [Port(np.float32, per_unit=bits)] * codebook.users if prior_input else []
-        streams = range(self._users.stop - self._users.start)
-        outputs = [Port(np.uint8 if output == "bits" else np.float32, 1, bits) for _ in streams]
-        self.items_per_call = bits << 16
-        super().__init__("scma_mpa_detector", inputs, outputs, {0: streams})
+        inputs += [observed(np.float32, codebook.resources)] if n0_input else []
+        inputs += self._senders.ports(np.float32, bits) if prior_input else []
+        outputs = self._users.ports(np.uint8 if output == "bits" else np.float32, bits)
+        self.items_per_call = outputs[0].per_unit << 16
+        super().__init__("scma_mpa_detector", inputs, outputs, {0: range(len(outputs))}, length_tag)
 
     def set_iterations(self, iterations: int) -> None:
         self.detector.iterations = iterations
@@ -95,12 +110,21 @@ class mpa_detector(NoiseLevel, StreamBlock):
 
     @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
+        y, *gains = observation_arrays(self._channel, inputs[: self._observed])
+        n0: float | np.ndarray = self.n0
+        if self._n0_input:
+            y, n0 = _erase_without_n0(y, inputs[self._observed])
         priors = inputs[self._observed + self._n0_input :]
-        llr = getattr(self.detector, self._channel)(
-            *observation_arrays(self._channel, inputs[: self._observed]),
-            inputs[self._observed] if self._n0_input else self.n0,
-            prior=gather_users(priors, count) if priors else None,
-            extrinsic=self._output == "extrinsic",
-        )[:, self._users]
-        values = hard_bits(llr) if self._output == "bits" else llr
-        return split_users(values, self.space(count * self.outputs[0].per_unit, flat=True))
+        prior = usable_llrs(self._senders.gather(priors, count), self._invert) if priors else None
+        detect = getattr(self.detector, self._channel)
+        llr = detect(y, *gains, n0, prior, self._output == "extrinsic")[:, self._chosen]
+        values = hard_bits(llr) if self._output == "bits" else -llr if self._invert else llr
+        if self._users.combined:
+            return self._users.split(values)
+        return self._users.split(values, self.space(values[:, 0].size, flat=True))
+
+
+def _erase_without_n0(y: np.ndarray, n0: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A NaN or infinite N0 erases its codeword, as such a sample does."""
+    known = np.isfinite(n0)
+    return (y, n0) if known.all() else (np.where(known, y, np.nan), np.where(known, n0, 1))

@@ -1,10 +1,14 @@
 """What happens when a block raises. Left to GNU Radio, the flowgraph would hang."""
 
+import gc
 import sys
 import threading
 from typing import Any
 
-_unreported: list[Any] = []
+from gnuradio import gr
+
+from scma.blocks.ownership import outermost
+
 _POLL_SECONDS = 0.1
 # GNU Radio finds room for a buffer by mapping and unmapping it; another start could take the room.
 _starting = threading.Lock()
@@ -14,45 +18,83 @@ class BlockError(RuntimeError):
     """A block failed while its flowgraph ran. The block's exception is the `__cause__`."""
 
 
+class _Outcome:
+    """The failures of a flowgraph's latest run."""
+
+    def __init__(self) -> None:
+        self.failures: list[tuple[str, Exception]] = []
+        self._stopped = threading.Lock()
+
+    def stop(self, flowgraph: Any) -> None:
+        # A second stop() interrupts blocks as they join their own threads, and aborts the process.
+        if self._stopped.acquire(blocking=False):
+            flowgraph.stop()
+
+
+def _outcome(flowgraph: Any) -> _Outcome:
+    return vars(flowgraph).setdefault("_scma_outcome", _Outcome())
+
+
+def begin(block: Any) -> None:
+    """The block's flowgraph starts again."""
+    known = outermost(block)
+    vars(vars(known).pop("_scma_found", known)).pop("_scma_outcome", None)
+
+
 def fail(block: Any, error: Exception) -> None:
     """Keep the error as `block.error`, print it and stop the flowgraph."""
     block.error = error
-    _unreported.append(block)
-    print(f"scma: {_describe(block)}", file=sys.stderr, flush=True)
-    if flowgraph := block.flowgraph():
-        threading.Thread(target=flowgraph.stop, daemon=True).start()
+    message = f"{block.name()} stopped the flowgraph: {type(error).__name__}: {error}"
+    print(f"scma: {message}", file=sys.stderr, flush=True)
+
+    def stop() -> None:
+        if (flowgraph := _flowgraph_of(block)) is not None:
+            outcome = _outcome(flowgraph)
+            outcome.failures.append((message, error))
+            outcome.stop(flowgraph)
+
+    # stop() waits for any unlock() under way, and that waits for this thread.
+    stopper = threading.Thread(target=stop, daemon=True)
+    stopper.start()
+    stopper.join(1.0)
 
 
 def raise_failure(flowgraph: Any) -> None:
     """Raise BlockError if a block of this flowgraph has failed."""
-    failed = _failed_in(flowgraph)
-    for block in failed:
-        _unreported.remove(block)
-    if failed:
-        raise BlockError(_describe(failed[0])) from failed[0].error
+    outcome = _outcome(flowgraph)
+    failures, outcome.failures = outcome.failures, []
+    for message, error in failures:
+        raise BlockError(message) from error
 
 
 def run(flowgraph: Any, cancel: threading.Event | None = None) -> None:
     """Like `flowgraph.run()`, but raises BlockError if a block fails. `cancel` ends it early."""
-    # A block whose flowgraph is unknown counts as this one's, so earlier failures have to go.
-    for block in _failed_in(flowgraph):
-        _unreported.remove(block)
+    vars(flowgraph).pop("_scma_outcome", None)
     with _starting:
         flowgraph.start()
-    waiter = threading.Thread(target=flowgraph.wait, daemon=True)
-    waiter.start()
+    ended = threading.Event()
+
+    def wait() -> None:
+        flowgraph.wait()
+        ended.set()
+
+    threading.Thread(target=wait, daemon=True).start()
     try:
-        while waiter.is_alive() and not _failed_in(flowgraph) and not (cancel and cancel.is_set()):
-            waiter.join(_POLL_SECONDS)
+        while not ended.wait(_POLL_SECONDS) and not (cancel and cancel.is_set()):
+            pass
     finally:
-        flowgraph.stop()
-        waiter.join()
+        _outcome(flowgraph).stop(flowgraph)
+        ended.wait()
     raise_failure(flowgraph)
 
 
-def _failed_in(flowgraph: Any) -> list[Any]:
-    return [block for block in _unreported if block.flowgraph() is flowgraph or not block._owner]
-
-
-def _describe(block: Any) -> str:
-    return f"{block.name()} stopped the flowgraph: {type(block.error).__name__}: {block.error}"
+def _flowgraph_of(block: Any) -> Any:
+    if isinstance(known := outermost(block), gr.top_block):
+        return known
+    tops = (thing for thing in gc.get_objects() if issubclass(type(thing), gr.top_block))
+    name = f"{block.identifier()}:"
+    for top in tops:
+        if name in top.edge_list() + top.msg_edge_list():
+            vars(known)["_scma_found"] = top
+            return top
+    return None

@@ -1,14 +1,46 @@
 """The transmitter and receiver of the paper's diagram, each as one block."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import gr
+
 from scma.blocks.channel import phase_equalizer
 from scma.blocks.delay import quadrature_deinterleaver, quadrature_delay
 from scma.blocks.detection import mpa_detector
 from scma.blocks.encoding import encoder
-from scma.blocks.stream import Hierarchy, wire
+from scma.blocks.ports import wire
+from scma.blocks.shell import signature
+from scma.blocks.stream import StreamBlock
+from scma.blocks.tags import LENGTH_TAG
 from scma.codebook import CodebookLike
 
 
-class transmitter(Hierarchy):
+class _Chain(gr.hier_block2):
+    """Blocks in a row, each feeding all inputs of the next."""
+
+    def __init__(self, name: str, parts: Sequence[StreamBlock]) -> None:
+        inputs, outputs = parts[0].inputs, parts[-1].outputs
+        super().__init__(name, signature(inputs), signature(outputs))
+        self.inputs, self.outputs, self.parts = inputs, outputs, parts
+        for source, sink in zip([self, *parts], parts, strict=False):
+            wire(self, source, sink, len(sink.inputs))
+        wire(self, parts[-1], self, len(outputs))
+
+    @property
+    def error(self) -> Exception | None:
+        return next((part.error for part in self.parts if part.error), None)
+
+    @property
+    def padded_items(self) -> int:
+        return self.parts[0].padded_items
+
+    def set_max_output_buffer(self, *port_and_items: Any) -> None:
+        for part in self.parts:
+            part.set_max_output_buffer(port_and_items[-1])
+
+
+class transmitter(_Chain):
     """`encoder` and `quadrature_delay`. A delay of 0 gives conventional SCMA."""
 
     def __init__(
@@ -16,15 +48,19 @@ class transmitter(Hierarchy):
         codebook: CodebookLike = "p-cb1",
         delay: int = 1,
         *,
+        combined: bool = False,
+        until: str = "auto",
+        length_tag: str = LENGTH_TAG,
         shape: tuple[int, int] | None = None,
     ) -> None:
-        mapper = encoder(codebook, shape=shape)
-        super().__init__("scma_transmitter", mapper.inputs, mapper.outputs)
-        wire(self, self, mapper, len(self.inputs))
-        self.connect(mapper, quadrature_delay(delay, mapper.codebook.resources), self)
+        mapper = encoder(
+            codebook, combined=combined, until=until, length_tag=length_tag, shape=shape
+        )
+        line = quadrature_delay(delay, codebook=mapper.codebook, length_tag=length_tag)
+        super().__init__("scma_transmitter", [mapper, line])
 
 
-class receiver(Hierarchy):
+class receiver(_Chain):
     """`phase_equalizer`, `quadrature_deinterleaver` and `mpa_detector`: y and h in, users out."""
 
     def __init__(
@@ -36,9 +72,12 @@ class receiver(Hierarchy):
         *,
         algorithm: str = "mpa",
         output: str = "bits",
+        invert_llr: bool = False,
         user: int | None = None,
+        combined: bool = False,
         rate: float = 1.0,
         n0: float | None = None,
+        length_tag: str = LENGTH_TAG,
         shape: tuple[int, int] | None = None,
     ) -> None:
         detector = mpa_detector(
@@ -48,19 +87,18 @@ class receiver(Hierarchy):
             iterations,
             algorithm=algorithm,
             output=output,
+            invert_llr=invert_llr,
             user=user,
+            combined=combined,
             rate=rate,
             n0=n0,
+            length_tag=length_tag,
             shape=shape,
         )
-        equalizer = phase_equalizer(detector.codebook.resources)
-        deinterleaver = quadrature_deinterleaver(delay, detector.codebook.resources)
-        super().__init__("scma_receiver", equalizer.inputs, detector.outputs)
+        equalizer = phase_equalizer(codebook=detector.codebook)
+        deinterleaver = quadrature_deinterleaver(delay, codebook=detector.codebook)
+        super().__init__("scma_receiver", [equalizer, deinterleaver, detector])
         self.detector = detector
-        wire(self, self, equalizer, 2)
-        wire(self, equalizer, deinterleaver, 2)
-        wire(self, deinterleaver, detector, 3)
-        wire(self, detector, self, len(self.outputs))
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
         self.detector.set_ebn0_db(ebn0_db)

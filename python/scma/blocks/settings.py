@@ -2,15 +2,29 @@
 
 from scma import checks
 from scma.codebook import Codebook, CodebookLike, as_codebook
+from scma.codebook.codebook import MOST_RESOURCES, MOST_USERS
+
+
+def resource_count(resources: int, codebook: CodebookLike | None) -> int:
+    if codebook is not None:
+        return as_codebook(codebook).resources
+    return checks.integer("resources", resources, 1, MOST_RESOURCES)
+
+
+def user_count(users: int, codebook: CodebookLike | None) -> int:
+    if codebook is not None:
+        return as_codebook(codebook).users
+    return checks.integer("users", users, 1, MOST_USERS)
 
 
 def sized_codebook(source: CodebookLike, shape: tuple[int, int] | None) -> Codebook:
-    """`shape` is the (K, J) that GRC drew the block's ports for."""
+    """`shape` is the (K, J) that GRC drew the block's ports for, with 0 for the codebook's own."""
     codebook = as_codebook(source)
-    if shape is not None and tuple(shape) != (codebook.resources, codebook.users):
+    real = codebook.resources, codebook.users
+    if shape and any(drawn not in (0, size) for drawn, size in zip(shape, real, strict=True)):
         raise ValueError(
             f"{codebook.name} has {codebook.resources} resources and {codebook.users} users, but "
-            f"the block is set to {shape[0]} and {shape[1]}; change its Resources and Users"
+            f"the block is set to {shape[0]} and {shape[1]}; set its Resources and Users to 0"
         )
     return codebook
 

@@ -1,49 +1,31 @@
 """The streaming that all blocks share: whole units in, arrays out, tags in place."""
 
-import ctypes
+import logging
+import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from gnuradio import blocks, gr
+import pmt
+from gnuradio import gr
 
-from scma.blocks.failure import fail
-from scma.blocks.ownership import Owned
-from scma.link.simd import kernels
-from scma.memory import keep_freed_memory
+from scma.blocks import failure
+from scma.blocks.company import Company, Member, Progress
+from scma.blocks.ending import Ending
+from scma.blocks.inlet import Inlet
+from scma.blocks.ownership import adopt, outermost
+from scma.blocks.ports import Port as Port
+from scma.blocks.ports import address_in
+from scma.blocks.ports import wire as wire
+from scma.blocks.shell import SPARE, SYSTEM, Shell
+from scma.blocks.tags import LENGTH_TAG, Rate, Tag, TagQueue
 
 WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
 
-_address_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-    ("PyCapsule_GetPointer", ctypes.pythonapi)
-)
-_memory_at = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int)(
-    ("PyMemoryView_FromMemory", ctypes.pythonapi)
-)
-_WRITABLE = 0x200  # PyBUF_WRITE
-
-
+_LOOK_SECONDS = 0.1
+_NAP_SECONDS = 0.001
+_log = logging.getLogger("scma")
 _Method = TypeVar("_Method", bound=Callable)
-
-
-class Port(NamedTuple):
-    """Items of `width` values, of which `per_unit` make one unit of work."""
-
-    dtype: type
-    width: int = 1
-    per_unit: int = 1
-
-    def signature(self) -> np.dtype:
-        return np.dtype((self.dtype, (self.width,)))
-
-    @property
-    def item_size(self) -> int:
-        return np.dtype(self.dtype).itemsize * self.width
-
-    def view(self, capsule: Any, count: int) -> np.ndarray:
-        """A GNU Radio buffer as an array (count, width)."""
-        memory = _memory_at(_address_in(capsule, None), count * self.item_size, _WRITABLE)
-        return np.ndarray((count, self.width), self.dtype, memory)
 
 
 def in_place(process: _Method) -> _Method:
@@ -55,11 +37,12 @@ def in_place(process: _Method) -> _Method:
     return process
 
 
-class StreamBlock(Owned, gr.basic_block):
+class StreamBlock(gr.basic_block):
     """A block that subclasses fill in with `process`, and where needed `reset` and `flush`.
 
     All outputs run at one rate. `tag_routes` maps an input to the outputs that get its tags; by
-    default each goes to the output of the same number.
+    default each goes to the output of the same number. `length_tag` names the tag that gives a
+    packet's length. `until` is explained in `ending`.
     """
 
     # Python blocks need large buffers to be fast, and GNU Radio sizes the buffers on both sides
@@ -69,6 +52,8 @@ class StreamBlock(Owned, gr.basic_block):
     items_per_call = 1 << 16
     # How many of the outputs have to be connected; None for all.
     required_outputs: int | None = None
+    # Whether inputs that end too soon are padded.
+    pads = True
 
     def __init__(
         self,
@@ -76,28 +61,34 @@ class StreamBlock(Owned, gr.basic_block):
         inputs: Sequence[Port],
         outputs: Sequence[Port],
         tag_routes: Mapping[int, Sequence[int]] | None = None,
+        length_tag: str = LENGTH_TAG,
+        until: str = "auto",
     ) -> None:
         required = len(outputs) if self.required_outputs is None else self.required_outputs
-        out_sig = gr.py_io_signature(required, len(outputs), [p.signature() for p in outputs])
-        gr.basic_block.__init__(self, name, [port.signature() for port in inputs], out_sig)
+        # A block with inputs lives in a Shell, which needs the spare ports.
+        real_inputs, real_outputs = (
+            ([*inputs, SPARE], outputs or [SPARE]) if inputs else ([], outputs)
+        )
+        out_sig = gr.py_io_signature(
+            required, len(real_outputs), [port.signature() for port in real_outputs]
+        )
+        gr.basic_block.__init__(self, name, [port.signature() for port in real_inputs], out_sig)
         self.inputs, self.outputs = list(inputs), list(outputs)
-        self.error: Exception | None = None
-        self.finished = False
-        self.waiting_units = 0
-        """How many units the fullest input held at the start of this call."""
-        self.gates: list[Any] = []
-        """See Flushing."""
         if tag_routes is None:
             tag_routes = {i: [i] for i in range(min(len(inputs), len(outputs)))}
-        self._tag_routes = tag_routes
-        self._pending: Sequence[np.ndarray] = ()
+        self._tag_routes, self._length_key, self._until = tag_routes, str(length_tag), until
+        self._required = required
+        self._shell: Shell | None = None
         self._room: list[np.ndarray] = []
         self._wrote_in_place = False
+        self.waiting_units = 0
+        """How many units the fullest input held at the start of this call."""
+        self._begin_stream()
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.set_output_multiple(self.buffer_items)
-        self._has_both_sides = bool(inputs) and required > 0
-        if required == 0:
-            self.set_max_noutput_items(1)
+        self._ask_for_buffers()
+        if inputs:
+            # By name: `set_msg_handler` would make a cycle, and delay the freeing of the buffers.
+            self.set_msg_handler_pybind(SYSTEM, "_on_input_end")
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
         """Turn units [first, first + count) into any number of items for each output.
@@ -105,6 +96,16 @@ class StreamBlock(Owned, gr.basic_block):
         The items may have to wait for room, so they must not be views of the inputs.
         """
         raise NotImplementedError
+
+    def reset(self) -> None:
+        """A new stream begins: the flowgraph starts, other than by `unlock()`."""
+
+    def flush(self) -> Sequence[np.ndarray]:
+        """The inputs have ended; return or publish what is still held."""
+        return ()
+
+    def idle(self) -> None:
+        """Called about four times a second while the block waits for input."""
 
     def space(self, count: int, flat: bool = False) -> list[np.ndarray]:
         """An array (count, width) for each output. For `in_place`, its buffer if they all fit."""
@@ -114,180 +115,229 @@ class StreamBlock(Owned, gr.basic_block):
         self._wrote_in_place = bool(lent)
         return [array.reshape(-1) for array in arrays] if flat else arrays
 
-    def reset(self) -> None:
-        """A new stream begins."""
+    def tag(self, output: int, offset: int, key: str, value: Any) -> None:
+        """Tag an item of this or a later call. Unlike GNU Radio's, offsets outlast `unlock()`."""
+        self._tags.add(output, Tag(offset, pmt.intern(key), value))
 
-    def flush(self) -> Sequence[np.ndarray]:
-        """The stream has ended; return what is still held. Only called inside Flushing."""
-        return ()
+    def listen(self, port: str, handler: Callable[[Any], None]) -> None:
+        """Add a message input. An exception in its handler is the block's failure."""
+
+        def guarded(message: Any) -> None:
+            try:
+                if not self.error:
+                    handler(message)
+            except Exception as error:
+                failure.fail(self, error)
+
+        # GNU Radio calls a handler by its name, as an attribute of the block.
+        guarded.__name__ = f"_on_{port}"
+        setattr(self, guarded.__name__, guarded)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), guarded)
+
+    def cut_off(self) -> None:
+        """End on purpose, so that the blocks which end in turn neither pad nor warn."""
+        self.finished = True
+        self._company.cut_off.update(self._member.reads, self._member.writes)
+
+    @property
+    def padded_items(self) -> int:
+        """How many items were added at the end of the shortest input."""
+        return max((inlet.padded for inlet in self._inlets), default=0)
+
+    @property
+    def core(self) -> "StreamBlock":
+        """The block that does the work, which is this one."""
+        return self
 
     def to_basic_block(self) -> Any:
-        self.adopt()
-        return gr.basic_block.to_basic_block(self)
+        adopt(self)
+        if self.inputs and self._shell is None:
+            self._shell = Shell(self.gateway, self.inputs, self.outputs, self._required)
+        return (self._shell or self.gateway).to_basic_block()
+
+    def set_max_output_buffer(self, *port_and_items: int) -> None:
+        self.gateway.set_max_output_buffer(*port_and_items)
+        if port_and_items[-1] > 0:
+            self.buffer_items = min(self.buffer_items, max(port_and_items[-1] // 4, 2))
+            self._ask_for_buffers()
 
     def start(self) -> bool:
         # While input is short, the scheduler calls `forecast` for every halving of its request,
-        # down to the multiple. A block may write fewer items than that; but a sink needs a multiple
-        # of one to get a stream's last items, so it keeps the request small instead.
-        self.set_output_multiple(self.buffer_items // 2 if self._has_both_sides else 1)
-        keep_freed_memory()
-        # After lock() and unlock() the stream goes on, and its counters are not at zero.
-        if self._position() == 0:
-            self.error, self.finished, self._pending = None, False, ()
-            try:
+        # down to the multiple. A block may write fewer items than that.
+        most = self.max_noutput_items() if self.is_set_max_noutput_items() else self.buffer_items
+        multiple = max(min(self.buffer_items, most) // 2, 1)
+        self.set_output_multiple(multiple)
+        self.set_min_noutput_items(2 * multiple)
+        self._multiple = multiple
+        fresh = not self.unaligned()  # See `stop`.
+        if fresh:
+            self._begin_stream()
+        self.set_unaligned(0)
+        if self._shell:
+            self._shell.begin()
+        for inlet in self._inlets:
+            inlet.rewind()
+        self._member = Member(self._inlets, bool(self.inputs or self.outputs))
+        self._company = vars(outermost(self)).setdefault("_scma_company", Company())
+        self._company.join(self._member, lambda: failure.begin(self))
+        self._unlocked_at = self._written
+        self._look_at, self._asked, self._heard, self._introduced = 0.0, False, False, False
+        try:
+            if fresh:
                 self.reset()
-            except Exception as error:
-                fail(self, error)
+        except Exception as error:
+            failure.fail(self, error)
         return True
 
     def stop(self) -> bool:
-        self.set_output_multiple(self.buffer_items)
+        self._ask_for_buffers()
+        # A mark that a new start clears, and `unlock()` does not. With an output multiple, the
+        # scheduler has no other use for it.
+        self.set_unaligned(1)
+        self._company.leave(self._member)
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        if self._has_pending() or self.finished:
+        # The scheduler ends a block whose last and smallest request is for an input that has ended.
+        # So only earlier ones ask for data, and the last is for the idle input.
+        if self._asked and noutput_items <= self._multiple:
+            self._asked = False
+            return [0] * (ninputs - 1) + [1]
+        busy = self._has_pending() or self.finished or self.error or self._heard
+        if busy or noutput_items <= self._multiple or time.monotonic() > self._look_at:
             return [0] * ninputs
-        if self.gates:
-            return [0 if gate.detail().done() else 1 for gate in self.gates]
-        return [port.per_unit for port in self.inputs]
+        self._asked = True
+        return self._needs
 
     def handle_general_work(self, room: int, counts: list[int], inputs: list, outputs: list) -> int:
         """Replaces GNU Radio's own, which defines a new class for every port in every call."""
-        return self.general_work(
-            list(map(Port.view, self.inputs, inputs, counts)),
-            [port.view(out, room) for port, out in zip(self.outputs, outputs, strict=False)],
-        )
-
-    def general_work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
+        self._asked, self._look_at = False, time.monotonic() + _LOOK_SECONDS
+        for inlet, capsule, count in zip(self._inlets, inputs, counts, strict=False):
+            inlet.show(address_in(capsule, None), count)
+        addresses = [address_in(capsule, None) for capsule in outputs[: len(self.outputs)]]
         try:
-            if self.error or (self.finished and not self._has_pending()):
+            if not self._introduced:
+                reads = [inlet.address for inlet in self._inlets]
+                self._introduced = self._company.introduce(self._member, reads, addresses)
+                if not self._introduced:
+                    return 0
+            if self.error:
                 return WORK_DONE
-            if output_items and not len(output_items[0]):
-                self.set_output_multiple(1)  # The flowgraph's max_noutput_items is below it.
-                return 0
-            if not self._has_pending():
-                self._wrote_in_place = False
-                results = self._advance(input_items, output_items)[: len(output_items)]
-                if self._wrote_in_place and len(results[0]):
-                    return len(results[0])
-                self._pending = () if self._wrote_in_place else results
-            if not self._has_pending():
-                return WORK_DONE if self.finished else 0
-            count = min(len(self._pending[0]), *(len(out) for out in output_items))
-            for out, items in zip(output_items, self._pending, strict=True):
-                out[:count] = items[:count].reshape(count, -1)
-            self._pending = [items[count:] for items in self._pending]
-            return count
+            views = [p.view(at, room) for p, at in zip(self.outputs, addresses, strict=False)]
+            count = self._work(views)
         except Exception as error:
-            fail(self, error)
+            failure.fail(self, error)
             return WORK_DONE
+        if count:
+            self._note_written(count, views, addresses)
+        elif self.finished:
+            return WORK_DONE
+        elif self.inputs and room <= self._multiple and any(self._needs):
+            time.sleep(_NAP_SECONDS)  # With requests of one item, `forecast` cannot wait.
+        return count
 
-    def _position(self) -> int:
-        detail = self.detail()
-        if detail.ninputs():
-            return self.nitems_read(0) // self.inputs[0].per_unit
-        return self.nitems_written(0) // self.outputs[0].per_unit if detail.noutputs() else 0
+    def _ask_for_buffers(self) -> None:
+        # A buffer holds one item less than twice this, and two whole pieces should fit.
+        self.set_output_multiple(self.buffer_items + 1)
+
+    def _begin_stream(self) -> None:
+        self.error: Exception | None = None
+        self.finished = False
+        self._inlets = [
+            Inlet(self.gateway, index, port, index in self._tag_routes)
+            for index, port in enumerate(self.inputs)
+        ]
+        self._ending = Ending(self._inlets, self._until, self.pads)
+        self._tags = TagQueue(self._tag_routes, self._length_key)
+        self._pending: Sequence[np.ndarray] = ()
+        self._needs = [0] * (len(self.inputs) + 1)
+        self._units = self._written = 0
+
+    def _on_input_end(self, _message: Any) -> None:
+        self._heard = True
 
     def _has_pending(self) -> bool:
         return bool(self._pending) and len(self._pending[0]) > 0
 
-    def _input_has_ended(self) -> bool:
-        return any(
-            gate.detail().done() and gate.nitems_written(0) == self.nitems_read(port)
-            for port, gate in enumerate(self.gates)
-        )
+    def _work(self, room: list[np.ndarray]) -> int:
+        """Returns how many items it wrote."""
+        if not (self._has_pending() or self.finished):
+            self._wrote_in_place = False
+            results = self._advance(room)[: len(room)]
+            if results and (self.finished or self.padded_items):
+                self._tags.cover(self._written, self._written + len(results[0]))
+            if self._wrote_in_place:
+                return len(results[0])
+            self._pending = results
+        if not self._has_pending():
+            return 0
+        count = min(len(self._pending[0]), len(room[0]))
+        for out, items in zip(room, self._pending, strict=True):
+            out[:count] = items[:count].reshape(count, -1)
+        self._pending = [items[count:] for items in self._pending]
+        return count
 
-    def _advance(self, given: list[np.ndarray], room: list[np.ndarray]) -> Sequence[np.ndarray]:
-        ports = list(zip(given, self.inputs, strict=True))
-        available = [len(items) // port.per_unit for items, port in ports]
-        self.waiting_units = max(available, default=0)
+    def _note_written(self, count: int, views: list[np.ndarray], addresses: list[int]) -> None:
+        self._written += count
+        for output, (offset, *rest) in self._tags.due(self._written):
+            if output < len(views):
+                self.add_item_tag(output, offset - self._unlocked_at, *rest)
+        self._member.written = [
+            Progress(self._written - self._unlocked_at, address + view[:count].nbytes)
+            for view, address in zip(views, addresses, strict=True)
+        ]
+
+    def _advance(self, room: list[np.ndarray]) -> Sequence[np.ndarray]:
+        inlets = self._inlets
         longest = max(port.per_unit for port in (*self.inputs, *self.outputs))
-        count = min([max(self.items_per_call // longest, 1), *available])
+        most = max(self.items_per_call // longest, 1)
         lent = room if getattr(self.process, "in_place", False) else []
         for out, port in zip(lent, self.outputs, strict=False):
             # Without room for one unit, the results wait as those of other blocks do.
-            count = min(count, len(out) // port.per_unit or count)
-        first = self._position()
+            most = min(most, len(out) // port.per_unit or most)
+        count = self._ready(most) if inlets else most
+        if count is None:
+            self.finished = True
+            return self.flush()
         if count == 0:
-            if self._input_has_ended():
-                self.finished = True
-                return self.flush()
+            # An input that has ended can only be waiting for the others to end.
+            waiting = any(inlet.ended and not inlet.units for inlet in inlets)
+            self._needs = [int(not i.ended and (waiting or not i.units)) for i in inlets] + [0]
+            self.idle()
             return ()
-        arrays = [items[: count * port.per_unit] for items, port in ports]
+        first = self._units if inlets else self._written // self.outputs[0].per_unit
         self._room = lent
         try:
-            result = self.process(first, count, *arrays)
+            result = self.process(first, count, *(i.peek(count * i.port.per_unit) for i in inlets))
         finally:
             self._room = []
-        self._forward_tags(count, len(room))
-        for index, port in enumerate(self.inputs):
-            self.consume(index, count * port.per_unit)
+        self._units += count
+        tags = [
+            (index, tag, Rate(inlet.port.per_unit, self.outputs[0].per_unit))
+            for index, inlet in enumerate(inlets)
+            for tag in inlet.drop(count * inlet.port.per_unit)
+        ]
+        self._tags.carry(tags)
+        self._needs = [int(not i.ended and i.held < i.port.per_unit) for i in inlets] + [0]
         return result
 
-    def output_offset(self, port: int, offset: int) -> int:
-        """Where a tag from this item of this input belongs."""
-        return offset * self.outputs[0].per_unit // self.inputs[port].per_unit
-
-    def _forward_tags(self, count: int, connected: int) -> None:
-        for source, targets in self._tag_routes.items():
-            for tag in self.get_tags_in_window(source, 0, count * self.inputs[source].per_unit):
-                for target in (t for t in targets if t < connected):
-                    offset = self.output_offset(source, tag.offset)
-                    self.add_item_tag(target, offset, tag.key, tag.value, tag.srcid)
-
-
-class Hierarchy(Owned, gr.hier_block2):
-    """A hierarchical block with ports like those of the blocks inside it."""
-
-    def __init__(self, name: str, inputs: Sequence[Port], outputs: Sequence[Port]) -> None:
-        signatures = (
-            gr.io_signature.makev(len(ports), len(ports), [p.item_size for p in ports] or [0])
-            for ports in (inputs, outputs)
-        )
-        gr.hier_block2.__init__(self, name, *signatures)
-        self.inputs, self.outputs = list(inputs), list(outputs)
-
-    def to_basic_block(self) -> Any:
-        self.adopt()
-        return self._impl.to_basic_block()
-
-
-class Flushing(Hierarchy):
-    """Wraps a block whose inputs have one item to a unit, so that its `flush` is called.
-
-    A Python block cannot see that its input has ended, but it can see that another block has. So a
-    plain copy goes in front of each input.
-    """
-
-    def __init__(self, core: StreamBlock) -> None:
-        super().__init__(core.name(), core.inputs, core.outputs)
-        self.core = core
-        core.gates = [blocks.copy(port.item_size) for port in core.inputs]
-        for port, gate in enumerate(core.gates):
-            self.connect((self, port), gate, (core, port))
-        wire(self, core, self, len(core.outputs))
-
-    @property
-    def error(self) -> Exception | None:
-        return self.core.error
-
-
-def wire(flowgraph: Any, source: Any, sink: Any, count: int, first_input: int = 0) -> None:
-    """Connect the source's first `count` outputs to successive inputs of the sink."""
-    for port in range(count):
-        flowgraph.connect((source, port), (sink, first_input + port))
-
-
-def gather_users(streams: Sequence[np.ndarray], count: int) -> np.ndarray:
-    """One stream for each user to an array (count, J, items per unit)."""
-    pieces = [stream.reshape(count, -1).view(np.uint8) for stream in streams]
-    return kernels.gather_users(pieces).view(streams[0].dtype)
-
-
-def split_users(values: np.ndarray, out: list[np.ndarray] | None = None) -> list[np.ndarray]:
-    """The inverse of gather_users."""
-    if out is None:
-        out = list(np.empty((values.shape[1], len(values) * values.shape[2]), values.dtype))
-    streams = [stream.view(np.uint8) for stream in out]
-    kernels.split_users(np.ascontiguousarray(values).view(np.uint8), streams)
-    return out
+    def _ready(self, most: int) -> int | None:
+        """How many units to process now; None at the end of the stream."""
+        inlets = self._inlets
+        if self._heard and self._shell:
+            self._heard = False
+            for index, inlet in enumerate(inlets):
+                inlet.ended = inlet.ended or self._shell.has_ended(index, inlet.arrived)
+        units = [inlet.units for inlet in inlets]
+        self.waiting_units = max(units)
+        if min(units):
+            return min(most, *units)
+        buffers = zip(inlets, self._member.reads, strict=True)
+        if any(i.ended and not i.units and at in self._company.cut_off for i, at in buffers):
+            self.cut_off()
+            return 0
+        count = self._ending.units(most)
+        if count is None and (report := self._ending.report()):
+            _log.warning("%s: %s", self.name(), report)
+        return count

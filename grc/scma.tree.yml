@@ -12,6 +12,7 @@
   - scma_rayleigh_channel
   - scma_uplink_channel
   - scma_error_counter
+  - scma_ber_curves
 - Coding:
   - scma_ldpc_encoder
   - scma_ldpc_decoder

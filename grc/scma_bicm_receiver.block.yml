@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: channel
   label: Channel
@@ -92,44 +92,82 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'none' if user else 'part' }
+- id: base_graph
+  label: Base Graph
+  dtype: enum
+  default: None
+  options: [None, '1', '2']
+  option_labels: [As in the standard, '1', '2']
+  hide: part
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: bus_structure_source
+  dtype: string
+  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
+  hide: all
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: gain_i
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if channel != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ channel != 'ssd' }
 - label: gain_q
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if channel != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ channel != 'ssd' }
 - label: h
   domain: stream
-  dtype: complex
-  vlen: ${ resources * (users if channel == 'uplink' else 1) }
+  dtype: ${ 'message' if channel in ('ssd', 'awgn') else 'complex' }
+  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
   hide: ${ channel in ('ssd', 'awgn') }
 
 outputs:
-- label: out
-  domain: stream
-  dtype: byte
-  multiplicity: ${ 1 if user else users }
+# user ports: {label: user, dtype: "'byte'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: out, if: "combined or user > 0"}
+- {label: user1, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }"}
+- {label: user2, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }"}
+- {label: user3, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }"}
+- {label: user4, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }"}
+- {label: user5, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }"}
+- {label: user6, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }"}
+- {label: user7, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }"}
+- {label: user8, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }"}
+- {label: user9, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }"}
+- {label: user10, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }"}
+- {label: user11, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }"}
+- {label: user12, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }"}
+- {label: user13, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }"}
+- {label: user14, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }"}
+- {label: user15, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }"}
+- {label: user16, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }"}
+- {label: user17+, dtype: "${ 'byte' if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }"}
+- {label: out, dtype: "${ 'byte' if combined or user > 0 else 'message' }", hide: "${ not (combined or user > 0) }"}
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 1 <= k <= 8448 }
 - ${ k < n <= 65536 }
 - ${ 1 <= iterations <= 1000 }
-- ${ 0 <= user <= users }
+- ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
 - ${ 1 <= outer_iterations <= 100 }
 - ${ 1 <= decoder_iterations <= 1000 }
 
@@ -144,6 +182,7 @@ templates:
         outer_iterations=${outer_iterations}, iterations=${iterations}, algorithm='${algorithm}',
         decoder_iterations=${decoder_iterations}, decoder='${decoder}',
         user=${user} or None,
+        base_graph=${base_graph}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
   callbacks:
@@ -161,12 +200,17 @@ documentation: |-
   Output: k bits for each frame, for each user or only the chosen one, counted from 1. A
   codeword that did not decode has a tag decode_failed.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
 
   k, n, Interleaver Seed: those of the BICM Encoder.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
 
 file_format: 1

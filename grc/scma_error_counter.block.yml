@@ -3,11 +3,16 @@ label: SCMA Error Counter
 flags: [python]
 
 parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: ''
+  hide: ${ 'none' if codebook else 'part' }
 - id: users
   label: Users
   dtype: int
   default: '6'
-  hide: part
+  hide: ${ 'all' if codebook else 'part' }
 - id: block_bits
   label: Bits per Block
   dtype: int
@@ -36,16 +41,53 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
 
 inputs:
-- label: sent
-  domain: stream
-  dtype: byte
-  multiplicity: ${ users }
-- label: got
-  domain: stream
-  dtype: byte
-  multiplicity: ${ users }
+# user ports: {label: sent, dtype: "'byte'", count: "__import__('scma').users_of(codebook) if codebook else users", single: sent, if: combined}
+- {label: sent1, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1) }"}
+- {label: sent2, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2) }"}
+- {label: sent3, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3) }"}
+- {label: sent4, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4) }"}
+- {label: sent5, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5) }"}
+- {label: sent6, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6) }"}
+- {label: sent7, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7) }"}
+- {label: sent8, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8) }"}
+- {label: sent9, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9) }"}
+- {label: sent10, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10) }"}
+- {label: sent11, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11) }"}
+- {label: sent12, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12) }"}
+- {label: sent13, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13) }"}
+- {label: sent14, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14) }"}
+- {label: sent15, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15) }"}
+- {label: sent16, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16) }"}
+- {label: sent17+, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0) }", multiplicity: "${ (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 }"}
+- {label: sent, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
+# user ports: {label: got, dtype: "'byte'", count: "__import__('scma').users_of(codebook) if codebook else users", single: got, if: combined}
+- {label: got1, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1) }"}
+- {label: got2, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2) }"}
+- {label: got3, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3) }"}
+- {label: got4, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4) }"}
+- {label: got5, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5) }"}
+- {label: got6, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6) }"}
+- {label: got7, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7) }"}
+- {label: got8, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8) }"}
+- {label: got9, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9) }"}
+- {label: got10, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10) }"}
+- {label: got11, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11) }"}
+- {label: got12, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12) }"}
+- {label: got13, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13) }"}
+- {label: got14, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14) }"}
+- {label: got15, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15) }"}
+- {label: got16, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16) }"}
+- {label: got17+, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0) }", multiplicity: "${ (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 }"}
+- {label: got, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
 
 outputs:
 - label: ber
@@ -58,7 +100,7 @@ outputs:
 
 asserts:
 - ${ 1 <= users <= 256 }
-- ${ 1 <= block_bits <= 65536 }
+- ${ (0 if codebook else 1) <= block_bits <= 65536 }
 - ${ max_errors >= 0 }
 - ${ max_bits >= 0 }
 - ${ max_block_errors >= 0 }
@@ -70,6 +112,7 @@ templates:
     scma.error_counter(
         ${users}, ${block_bits}, ${max_errors}, ${max_bits},
         max_block_errors=${max_block_errors}, interval=${interval},
+        codebook=${codebook} or None, combined=${combined}, watched=${watched},
     )
   callbacks:
   - restart(${watched})
@@ -82,10 +125,16 @@ documentation: |-
   Output: at each report, the BER so far, and a message with ber, bit_errors, bits,
   user_ber and bler. A Function Probe can call summary.
 
-  Bits per Block: log2 M, or the code's k. The flowgraph ends with the block that reaches
-  a Stop limit; 0 is no limit.
+  Bits per Block: log2 M (0 takes it from the Codebook), or the code's k. The flowgraph
+  ends with the block that reaches a Stop limit; 0 is no limit. Bits that only some inputs
+  have are not counted, with a warning.
 
   Restart When Changed: a variable, such as a slider's, whose change sets the counts to
-  zero.
+  zero. A number is passed on in the messages, as watched.
+
+  Codebook: a built-in's name, a file, or a variable that holds either. It sets Users.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
 
 file_format: 1

@@ -11,6 +11,18 @@ parameters:
   label: Coded Bits (n)
   dtype: int
   default: '1024'
+- id: base_graph
+  label: Base Graph
+  dtype: enum
+  default: None
+  options: [None, '1', '2']
+  option_labels: [As in the standard, '1', '2']
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: in
@@ -31,6 +43,7 @@ templates:
   make: |-
     scma.ldpc_encoder(
         ${k}, ${n},
+        base_graph=${base_graph}, length_tag=${length_tag},
     )
 
 documentation: |-
@@ -42,5 +55,7 @@ documentation: |-
   Output: n bits for each frame.
 
   k, n: one 5G NR code block, with redundancy version 0.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
 
 file_format: 1

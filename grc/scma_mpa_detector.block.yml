@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: channel
   label: Channel
@@ -103,53 +103,105 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: invert_llr
+  label: LLR Sign
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Positive means 0, Positive means 1 (gr-fec)]
+  hide: ${ 'none' if invert_llr else 'part' }
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: bus_structure_source
+  dtype: string
+  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
+  hide: all
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: gain_i
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if channel != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ channel != 'ssd' }
 - label: gain_q
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if channel != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ channel != 'ssd' }
 - label: h
   domain: stream
-  dtype: complex
-  vlen: ${ resources * (users if channel == 'uplink' else 1) }
+  dtype: ${ 'message' if channel in ('ssd', 'awgn') else 'complex' }
+  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
   hide: ${ channel in ('ssd', 'awgn') }
 - label: n0
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if not n0_input else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ not n0_input }
-- label: prior
-  domain: stream
-  dtype: float
-  multiplicity: ${ users }
-  hide: ${ not prior_input }
+# user ports: {label: prior, dtype: "'float'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: prior, if: combined, shown: "prior_input"}
+- {label: prior1, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1)) }"}
+- {label: prior2, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2)) }"}
+- {label: prior3, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3)) }"}
+- {label: prior4, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4)) }"}
+- {label: prior5, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5)) }"}
+- {label: prior6, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6)) }"}
+- {label: prior7, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7)) }"}
+- {label: prior8, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8)) }"}
+- {label: prior9, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9)) }"}
+- {label: prior10, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10)) }"}
+- {label: prior11, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11)) }"}
+- {label: prior12, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12)) }"}
+- {label: prior13, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13)) }"}
+- {label: prior14, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14)) }"}
+- {label: prior15, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15)) }"}
+- {label: prior16, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16)) }"}
+- {label: prior17+, dtype: "${ 'float' if prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) else 'message' }", hide: "${ not (prior_input and ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0)) }", multiplicity: "${ (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }"}
+- {label: prior, dtype: "${ 'float' if prior_input and (combined) else 'message' }", hide: "${ not (prior_input and (combined)) }"}
 
 outputs:
-- label: out
-  domain: stream
-  dtype: ${ output.type }
-  multiplicity: ${ 1 if user else users }
+# user ports: {label: user, dtype: "output.type", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: out, if: "combined or user > 0"}
+- {label: user1, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }"}
+- {label: user2, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }"}
+- {label: user3, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }"}
+- {label: user4, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }"}
+- {label: user5, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }"}
+- {label: user6, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }"}
+- {label: user7, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }"}
+- {label: user8, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }"}
+- {label: user9, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }"}
+- {label: user10, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }"}
+- {label: user11, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }"}
+- {label: user12, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }"}
+- {label: user13, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }"}
+- {label: user14, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }"}
+- {label: user15, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }"}
+- {label: user16, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }"}
+- {label: user17+, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }"}
+- {label: out, dtype: "${ output.type if combined or user > 0 else 'message' }", hide: "${ not (combined or user > 0) }"}
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 0 < rate <= 1 }
 - ${ 1 <= iterations <= 1000 }
-- ${ 0 <= user <= users }
+- ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
 
 templates:
   imports: from gnuradio import scma
@@ -162,6 +214,7 @@ templates:
         schedule='${schedule}', early_stop=${early_stop},
         output='${output}', user=${user} or None,
         n0_input=${n0_input}, prior_input=${prior_input},
+        invert_llr=${invert_llr}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
   callbacks:
@@ -179,13 +232,22 @@ documentation: |-
   bits (0 or 1) or LLRs, ln P(0)/P(1), for each codeword. A codeword with a NaN or
   infinite sample gives zeros.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
 
   Iterations: can change while running. The serial schedule needs fewer. Stop Early ends
   them once all users have settled, which changes the size of the LLRs.
+
+  LLR Sign: gr-fec's decoders and GNU Radio's soft demappers take a positive value for a
+  one, the opposite of ln P(0)/P(1). Choose Positive means 1 to work with them, or every
+  bit comes out wrong.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
 
 file_format: 1

@@ -3,31 +3,36 @@ label: SCMA Phase Equalizer
 flags: [python]
 
 parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: ''
+  hide: ${ 'none' if codebook else 'part' }
 - id: resources
   label: Resources
   dtype: int
   default: '4'
-  hide: part
+  hide: ${ 'all' if codebook else 'part' }
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 - label: h
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 
 outputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 - label: gain
   domain: stream
   dtype: float
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 
 asserts:
 - ${ 1 <= resources <= 256 }
@@ -37,6 +42,7 @@ templates:
   make: |-
     scma.phase_equalizer(
         ${resources},
+        codebook=${codebook} or None,
     )
 
 documentation: |-
@@ -47,5 +53,7 @@ documentation: |-
   Output: y turned back by the phase of h, and the gain |h|.
 
   Resources: K, the number of values in a slot.
+
+  Codebook: a built-in's name, a file, or a variable that holds either. It sets Resources.
 
 file_format: 1

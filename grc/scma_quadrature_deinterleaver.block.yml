@@ -3,6 +3,11 @@ label: SCMA Deinterleaver
 flags: [python]
 
 parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: ''
+  hide: ${ 'none' if codebook else 'part' }
 - id: delay
   label: Delay (slots)
   dtype: int
@@ -11,31 +16,31 @@ parameters:
   label: Resources
   dtype: int
   default: '4'
-  hide: part
+  hide: ${ 'all' if codebook else 'part' }
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 - label: gain
   domain: stream
   dtype: float
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 
 outputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 - label: gain_i
   domain: stream
   dtype: float
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 - label: gain_q
   domain: stream
   dtype: float
-  vlen: ${ resources }
+  vlen: ${ __import__('scma').resources_of(codebook) if codebook else resources }
 
 asserts:
 - ${ 0 <= delay <= 65536 }
@@ -46,6 +51,7 @@ templates:
   make: |-
     scma.quadrature_deinterleaver(
         ${delay}, ${resources},
+        codebook=${codebook} or None,
     )
 
 documentation: |-
@@ -57,5 +63,7 @@ documentation: |-
   them than slots.
 
   Delay: that of the transmitter.
+
+  Codebook: a built-in's name, a file, or a variable that holds either. It sets Resources.
 
 file_format: 1

@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: noise
   label: Noise Level
@@ -71,34 +71,34 @@ inputs:
 - label: x
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: h
   domain: stream
-  dtype: complex
-  vlen: ${ resources }
+  dtype: ${ 'message' if mode == 'ssd' else 'complex' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ mode == 'ssd' }
   optional: true
 - label: gain_i
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if mode != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ mode != 'ssd' }
 - label: gain_q
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if mode != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ mode != 'ssd' }
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 0 < rate <= 1 }
@@ -127,8 +127,8 @@ documentation: |-
   Output: y = h x + noise, and h. With I and Q independent, which is the paper's model and
   needs no delay or equaliser: y, gain_i and gain_q.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
   Its energy turns Eb/N0 into N0.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It

@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: delay
   label: Delay (slots)
@@ -73,33 +73,71 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'none' if user else 'part' }
+- id: invert_llr
+  label: LLR Sign
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Positive means 0, Positive means 1 (gr-fec)]
+  hide: ${ 'none' if invert_llr else 'part' }
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: bus_structure_source
+  dtype: string
+  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
+  hide: all
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: h
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
-- label: out
-  domain: stream
-  dtype: ${ output.type }
-  multiplicity: ${ 1 if user else users }
+# user ports: {label: user, dtype: "output.type", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: out, if: "combined or user > 0"}
+- {label: user1, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }"}
+- {label: user2, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }"}
+- {label: user3, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }"}
+- {label: user4, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }"}
+- {label: user5, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }"}
+- {label: user6, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }"}
+- {label: user7, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }"}
+- {label: user8, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }"}
+- {label: user9, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }"}
+- {label: user10, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }"}
+- {label: user11, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }"}
+- {label: user12, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }"}
+- {label: user13, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }"}
+- {label: user14, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }"}
+- {label: user15, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }"}
+- {label: user16, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }"}
+- {label: user17+, dtype: "${ output.type if (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (0 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }"}
+- {label: out, dtype: "${ output.type if combined or user > 0 else 'message' }", hide: "${ not (combined or user > 0) }"}
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ 0 <= delay <= 65536 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 0 < rate <= 1 }
 - ${ 1 <= iterations <= 1000 }
-- ${ 0 <= user <= users }
+- ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
 
 templates:
   imports: from gnuradio import scma
@@ -110,6 +148,7 @@ templates:
         delay=${delay},
         iterations=${iterations}, algorithm='${algorithm}',
         output='${output}', user=${user} or None,
+        invert_llr=${invert_llr}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
   callbacks:
@@ -124,12 +163,21 @@ documentation: |-
   Output: one stream for each user, or only for the chosen one, counted from 1: log2 M
   bits (0 or 1) or LLRs, ln P(0)/P(1), for each codeword.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Delay: that of the transmitter.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
+
+  LLR Sign: gr-fec's decoders and GNU Radio's soft demappers take a positive value for a
+  one, the opposite of ln P(0)/P(1). Choose Positive means 1 to work with them, or every
+  bit comes out wrong.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
 
 file_format: 1

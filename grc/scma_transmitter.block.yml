@@ -14,36 +14,74 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: delay
   label: Delay (slots)
   dtype: int
   default: '1'
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: until
+  label: Unequal Inputs
+  dtype: enum
+  default: auto
+  options: [auto, longest, shortest]
+  option_labels: [Pad unless one seems endless, Pad to the longest, End with the shortest]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: bus_structure_sink
+  dtype: string
+  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
+  hide: all
 
 inputs:
-- label: in
-  domain: stream
-  dtype: byte
-  multiplicity: ${ users }
+# user ports: {label: user, dtype: "'byte'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: users, if: combined}
+- {label: user1, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }"}
+- {label: user2, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }"}
+- {label: user3, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }"}
+- {label: user4, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }"}
+- {label: user5, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }"}
+- {label: user6, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }"}
+- {label: user7, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }"}
+- {label: user8, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }"}
+- {label: user9, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }"}
+- {label: user10, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }"}
+- {label: user11, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }"}
+- {label: user12, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }"}
+- {label: user13, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }"}
+- {label: user14, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }"}
+- {label: user15, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }"}
+- {label: user16, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }"}
+- {label: user17+, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }"}
+- {label: users, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
 
 outputs:
 - label: x
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ 0 <= delay <= 65536 }
 
 templates:
@@ -52,6 +90,7 @@ templates:
     scma.transmitter(
         ${ codebook_file if codebook == "'file'" else codebook },
         delay=${delay},
+        combined=${combined}, until='${until}', length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
 
@@ -62,10 +101,19 @@ documentation: |-
 
   Output: slots of K complex values.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Delay: 0 to 65536 slots. Above the channel's coherence length it doubles the diversity
   order; 0 gives conventional SCMA.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Unequal Inputs: an input that ends early is padded with zeros, with a warning. By
+  default an input that goes on for 16 MB or 3 s more counts as endless, and the stream
+  ends.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
 
 file_format: 1

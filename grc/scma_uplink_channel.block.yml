@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: noise
   label: Noise Level
@@ -66,29 +66,58 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: until
+  label: Unequal Inputs
+  dtype: enum
+  default: auto
+  options: [auto, longest, shortest]
+  option_labels: [Pad unless one seems endless, Pad to the longest, End with the shortest]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
+- id: bus_structure_sink
+  dtype: string
+  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
+  hide: all
 
 inputs:
-- label: x
-  domain: stream
-  dtype: complex
-  vlen: ${ resources }
-  multiplicity: ${ users }
+# user ports: {label: user, dtype: "'complex'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", vlen: "resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)"}
+- {label: user1, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user2, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user3, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user4, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user5, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user6, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user7, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user8, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user9, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user10, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user11, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user12, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user13, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user14, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user15, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user16, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- {label: user17+, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
 
 outputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: h
   domain: stream
   dtype: complex
-  vlen: ${ resources * users }
+  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
   optional: true
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 0 < rate <= 1 }
@@ -103,6 +132,7 @@ templates:
         ${ codebook_file if codebook == "'file'" else codebook },
         ${noise}=${ n0 if noise == 'n0' else ebn0_db }, rate=${rate},
         mode='${mode}', seed=${seed}, coherence=${coherence}, doppler=${doppler},
+        until='${until}', length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
   callbacks:
@@ -115,12 +145,18 @@ documentation: |-
 
   Output: their faded sum with noise, and the K x J gains, resource by resource.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
 
   Fading: as in the Rayleigh channel.
+
+  Unequal Inputs: an input that ends early is padded with zeros, with a warning. By
+  default an input that goes on for 16 MB or 3 s more counts as endless, and the stream
+  ends.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
 
 file_format: 1

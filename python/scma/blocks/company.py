@@ -40,8 +40,7 @@ class Company:
     def __init__(self) -> None:
         self._members: list[Member] = []
         self._lock = threading.Lock()
-        self.cut_off: set[int] = set()
-        """Buffers whose stream was ended on purpose, so that its end needs no padding."""
+        self._cut: set[int] = set()
 
     def join(self, member: Member, if_first: Callable[[], None]) -> None:
         with self._lock:
@@ -59,12 +58,22 @@ class Company:
             time.sleep(_NAP_SECONDS)
         return True
 
+    def cut_off(self, member: Member) -> None:
+        """Note that a block ends on purpose, and with it all that feed it."""
+        cut = {*member.reads, *member.writes}
+        for _ in self._members:
+            cut.update(*(other.reads for other in self._members if cut.intersection(other.writes)))
+        self._cut.update(cut)
+
+    def is_cut_off(self, start: int) -> bool:
+        return start in self._cut
+
     def leave(self, member: Member) -> None:
         with self._lock:
             member.running = False
             members = self._members
             if not any(other.running for other in members):
-                self._members, self.cut_off = [], set()
+                self._members, self._cut = [], set()
                 _save_unread(members)
 
 

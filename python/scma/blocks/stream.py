@@ -138,7 +138,7 @@ class StreamBlock(gr.basic_block):
     def cut_off(self) -> None:
         """End on purpose, so that the blocks which end in turn neither pad nor warn."""
         self.finished = True
-        self._company.cut_off.update(self._member.reads, self._member.writes)
+        self._company.cut_off(self._member)
 
     @property
     def padded_items(self) -> int:
@@ -334,7 +334,7 @@ class StreamBlock(gr.basic_block):
         if min(units):
             return min(most, *units)
         buffers = zip(inlets, self._member.reads, strict=True)
-        if any(i.ended and not i.units and at in self._company.cut_off for i, at in buffers):
+        if any(i.ended and not i.units and self._company.is_cut_off(at) for i, at in buffers):
             self.cut_off()
             return 0
         count = self._ending.units(most)

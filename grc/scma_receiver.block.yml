@@ -64,10 +64,10 @@ parameters:
   label: Output
   dtype: enum
   default: bits
-  options: [bits, llr]
-  option_labels: [Hard bits, LLRs]
+  options: [bits, llr, extrinsic]
+  option_labels: [Hard bits, LLRs, Extrinsic LLRs]
   option_attributes:
-    type: [byte, float]
+    type: [byte, float, float]
 - id: user
   label: User (0 = all)
   dtype: int

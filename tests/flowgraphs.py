@@ -1,10 +1,14 @@
-"""Runs one block on arrays."""
+"""Runs one block on arrays, and blocks to put around it."""
+
+import time
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
 import scma
+from scma.blocks.shell import signature
+from scma.blocks.stream import StreamBlock, wire
 
 _SUFFIX = {np.uint8: "b", np.float32: "f", np.complex64: "c"}
 
@@ -29,7 +33,7 @@ def run_block(block, inputs, *, cut=None, tags=()):
         sinks.append(getattr(blocks, f"vector_sink_{_SUFFIX[port.dtype]}")(port.width))
         top.connect((block, index), sinks[-1])
     if cut:
-        getattr(block, "core", block).items_per_call = cut
+        block.items_per_call = cut
         top.run(cut)
         scma.raise_failure(top)
     else:
@@ -54,3 +58,75 @@ def connect_link(top, source, transmitter, channel, receiver, counter):
         top.connect((source, user), (transmitter, user))
         top.connect((source, user), (counter, user))
         top.connect((receiver, user), (counter, users + user))
+
+
+class Feeder(StreamBlock):
+    """Gives items and Tags, a piece at a time. If `endless`, it then repeats the items."""
+
+    endless, gate = False, None
+
+    def __init__(self, port, items, tags=(), piece=None, pause=0.0):
+        super().__init__("feeder", [], [port._replace(per_unit=1)])
+        self._items, self._given, self._piece, self._pause = items, tags, piece, pause
+
+    def reset(self):
+        for tag in self._given if len(self._items) else ():
+            self.tag(0, *tag[:3])
+
+    def process(self, first, count):
+        time.sleep(self._pause)
+        if self.gate:
+            self.gate.wait()
+        if self.endless:
+            return [self._items[np.arange(first, first + count) % len(self._items)]]
+        items = self._items[first:][: self._piece]
+        self.finished = first + len(items) == len(self._items)
+        return [items]
+
+
+class Collector(StreamBlock):
+    """Keeps `items`, and `tags` as (offset, key, value)."""
+
+    def __init__(self, port):
+        self._port = port._replace(per_unit=1)
+        super().__init__("collector", [self._port], [self._port], length_tag="")
+
+    def reset(self):
+        self._pieces, self._found = [np.empty((0, self._port.width), self._port.dtype)], []
+
+    def process(self, first, count, items):
+        self._pieces.append(items.copy())
+        return [items.copy()]
+
+    def add_item_tag(self, _port, offset, key, value, _source):
+        self._found.append((offset + self._unlocked_at, str(key), pmt.to_python(value)))
+
+    required_outputs = 0
+
+    @property
+    def items(self):
+        return np.concatenate(self._pieces)
+
+    @property
+    def tags(self):
+        return sorted(self._found, key=lambda tag: tag[:2])
+
+
+def message_ports(block):
+    """The names of its message outputs."""
+    ports = getattr(block, "message_outputs", None)
+    return ports or [str(port) for port in pmt.to_python(block.message_ports_out())]
+
+
+class Wrapper(gr.hier_block2):
+    """A user's hierarchical block, which knows nothing of gr-scma."""
+
+    def __init__(self, block):
+        super().__init__("wrapper", signature(block.inputs), signature(block.outputs))
+        self.inputs, self.outputs = block.inputs, block.outputs
+        self.message_outputs = message_ports(block)
+        wire(self, self, block, len(block.inputs))
+        wire(self, block, self, len(block.outputs))
+        for name in self.message_outputs:
+            self.message_port_register_hier_out(name)
+            self.msg_connect(block, name, self, name)

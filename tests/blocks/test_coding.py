@@ -52,3 +52,14 @@ def test_the_bicm_blocks_undo_each_other(rng, cut):
     outputs, _ = run_block(receiver, [array[:-2] for array in observed], cut=cut)
     np.testing.assert_array_equal(outputs, by_user(bits))
     assert receiver.padded_items == 2
+
+
+def test_on_one_stream_a_failure_is_tagged_on_its_users_first_bit(rng):
+    bits = rng.integers(2, size=2 * 6 * 100)
+    coded, _ = run_block(scma.bicm_encoder(k=100, n=200, combined=True), [bits])
+    (x,), _ = run_block(scma.encoder(combined=True), coded)
+    x[100:] = np.nan
+    receiver = scma.bicm_receiver(channel="awgn", k=100, n=200, combined=True)
+    (decoded,), (tags,) = run_block(receiver, [x])
+    np.testing.assert_array_equal(decoded[:600], bits[:600])
+    assert tags == [(600 + user, "decode_failed") for user in range(6)]

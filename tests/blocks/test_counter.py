@@ -34,3 +34,21 @@ def test_it_ends_an_endless_flowgraph_and_reports_by_message():
     scma.run(top)
     report = pmt.to_python(log.get_message(0))
     assert (report["bits"], report["bit_errors"], report["user_ber"]) == (100, 50, [0.5])
+
+
+def test_one_stream_for_all_users_gives_the_same_counts(rng):
+    sent, wrong = rng.integers(2, size=(500, 3, 6)), rng.random((500, 3, 6)) < 0.1
+    counter = scma.error_counter(block_bits=0, codebook="p-cb3", combined=True)
+    run_block(counter, [sent, sent ^ wrong])
+    assert counter.counts.user_errors == tuple(wrong.sum(axis=(0, 1)))
+    assert counter.block_counts.errors == wrong.any(axis=1).sum()
+
+
+def test_the_blocks_that_it_cuts_off_neither_pad_nor_warn(caplog):
+    top, coder = gr.top_block(), scma.ldpc_encoder()
+    source, counter = scma.bit_source(1), scma.error_counter(1, max_bits=10)
+    top.connect(source, coder, blocks.null_sink(1))
+    top.connect(source, counter)
+    top.connect(source, (counter, 1))
+    scma.run(top)
+    assert not (coder.padded_items or caplog.text)

@@ -39,3 +39,10 @@ def test_n0_and_priors_can_be_streams(rng):
     block = scma.mpa_detector(channel="awgn", output="extrinsic", n0_input=True, prior_input=True)
     wanted = scma.Detector("p-cb1").awgn(y, n0, prior, extrinsic=True)
     np.testing.assert_array_equal(run_block(block, [y, n0, *by_user(prior)])[0], by_user(wanted))
+
+
+def test_inverted_llrs_go_in_and_come_out(rng):
+    y, prior = gaussian(rng, 40, 4).astype("F"), rng.standard_normal((40, 6, 2), "f")
+    block = scma.mpa_detector(channel="awgn", output="llr", n0=1, prior_input=True, invert_llr=True)
+    wanted = scma.Detector("p-cb1").awgn(y, 1, prior)
+    np.testing.assert_array_equal(run_block(block, [y, *by_user(-prior)])[0], by_user(-wanted))

@@ -1,6 +1,8 @@
 """What every block gets from StreamBlock."""
 
 import gc
+import importlib
+import threading
 import weakref
 
 import numpy as np
@@ -8,7 +10,8 @@ import pytest
 from gnuradio import blocks, gr
 
 import scma
-from flowgraphs import run_block
+from flowgraphs import Feeder, run_block
+from scma.blocks.stream import Port, StreamBlock
 from support import bpsk
 
 
@@ -50,7 +53,7 @@ def test_blocks_go_when_their_flowgraph_does():
     top, delay = gr.top_block(), scma.quadrature_delay(1, 1)
     top.connect(blocks.vector_source_c([1]), delay, blocks.null_sink(8))
     top.run()
-    core = weakref.ref(delay.core)
+    core = weakref.ref(delay)
     del top, delay
     gc.collect()
     assert core() is None
@@ -69,3 +72,33 @@ def test_a_subclass_may_keep_and_rearrange_its_parents_results():
     np.testing.assert_array_equal([y, h], np.squeeze(wanted))
     np.testing.assert_array_equal(np.concatenate(kept), wanted[1])
     assert scma.bit_source(2).process(0, 5)[0].shape == (5,)
+
+
+@pytest.mark.parametrize("version", ["3.9.8.0", "v3.11.0.0git-900-g14d6a758", "4.0.0"])
+def test_another_gnu_radio_is_refused_unless_the_user_insists(monkeypatch, version):
+    monkeypatch.setattr(gr, "version", lambda: version)
+    with pytest.raises(ImportError, match=f"support GNU Radio 3.10, but this is {version}"):
+        importlib.reload(scma.blocks)
+    monkeypatch.setenv("SCMA_ANY_GNURADIO", "1")
+    importlib.reload(scma.blocks)
+
+
+def test_a_sink_is_told_of_a_pause_and_of_the_end():
+    class sink(StreamBlock):
+        def process(self, first, count, items):
+            return ()
+
+        def idle(self):
+            events.append("idle")
+            feeder.gate.set()
+
+        def flush(self):
+            events.append("flush")
+            return ()
+
+    top, events, port = gr.top_block(), [], Port(np.uint8)
+    feeder = Feeder(port, np.zeros((5, 1), np.uint8))
+    feeder.gate = threading.Event()
+    top.connect(feeder, sink("sink", [port], []))
+    scma.run(top)
+    assert events[0] == "idle" and events.index("flush") == len(events) - 1

@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 
 from scma import checks
-from scma.blocks.ports import Port, Users, split_users
+from scma.blocks.ports import Port, Users
 from scma.blocks.settings import user_count
 from scma.blocks.stream import StreamBlock
 from scma.codebook import CodebookLike, as_codebook
@@ -50,7 +50,7 @@ class error_counter(StreamBlock):
         watched: Any = None,
     ) -> None:
         self._users = user_count(users, codebook)
-        self._combined = combined
+        self._layout = Users(self._users, combined)
         if codebook is not None and block_bits == 0:
             block_bits = as_codebook(codebook).bits_per_codeword
         self._width = checks.integer("block_bits", block_bits, 1, 1 << 16)
@@ -58,7 +58,7 @@ class error_counter(StreamBlock):
         self._max_block_errors = checks.integer("max_block_errors", max_block_errors, 0)
         self._max_bits = checks.integer("max_bits", max_bits, 0)
         self._interval = checks.integer("interval", interval, 1)
-        inputs = Users(self._users, combined).ports(np.uint8, self._width) * 2
+        inputs = self._layout.ports(np.uint8, self._width) * 2
         super().__init__("scma_error_counter", inputs, [Port(np.float32)], {})
         self.message_port_register_out(_REPORT)
         self._next_watched, self._restarts = watched, 0
@@ -92,12 +92,10 @@ class error_counter(StreamBlock):
         if self._restarting:
             self.reset()
             self._counts_from = first + self.waiting_units
-        if self._combined:
-            turns = (stream.reshape(-1, self._users, 1) for stream in inputs)
-            inputs = tuple(bits for stream in turns for bits in split_users(stream))
         skipped = min(max(self._counts_from - first, 0), count)
         count -= skipped
-        touched, sent, received = self._differing([s[skipped * self._width :] for s in inputs])
+        size = self.inputs[0].per_unit
+        touched, sent, received = self._differing([s.reshape(-1, size)[skipped:] for s in inputs])
         wanted = self._blocks_to_limit(touched, sent, received, count)
         if wanted <= count:
             self.cut_off()
@@ -117,13 +115,19 @@ class error_counter(StreamBlock):
 
     def _differing(self, streams: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The numbers of the few blocks with errors, and their sent and received bits."""
+        sides = streams[: len(streams) // 2], streams[len(streams) // 2 :]
         differences = np.zeros(streams[0].shape, np.uint8)
-        for sent, received in zip(streams[: self._users], streams[self._users :], strict=True):
+        for sent, received in zip(*sides, strict=True):
             differences |= sent ^ received
-        blocks = np.flatnonzero(differences != 0) // self._width
+        blocks = np.flatnonzero(differences != 0) // differences.shape[1]
         touched = blocks[np.diff(blocks, prepend=-1) > 0]
-        bits = np.stack([s.reshape(-1, self._width).take(touched, axis=0) for s in streams], axis=1)
-        return touched, bits[:, : self._users], bits[:, self._users :]
+        if not len(touched):
+            return touched, *np.empty((2, 0, self._users, self._width), np.uint8)
+        sent, received = (
+            self._layout.gather([s.take(touched, axis=0) for s in side], len(touched))
+            for side in sides
+        )
+        return touched, sent, received
 
     def _blocks_to_limit(
         self, touched: np.ndarray, sent: np.ndarray, received: np.ndarray, count: int

@@ -96,4 +96,6 @@ class CurvesView(QtWidgets.QWidget):
 def _describe(tally: Tally) -> str:
     if not tally.errors:
         return f"no errors in {tally.bits:,} bits"
-    return f"BER {tally.errors / tally.bits:.2e}, from {tally.errors:,} errors in {tally.bits:,} bits"
+    return (
+        f"BER {tally.errors / tally.bits:.2e}, from {tally.errors:,} errors in {tally.bits:,} bits"
+    )

@@ -119,9 +119,7 @@ class mpa_detector(NoiseLevel, StreamBlock):
         detect = getattr(self.detector, self._channel)
         llr = detect(y, *gains, n0, prior, self._output == "extrinsic")[:, self._chosen]
         values = hard_bits(llr) if self._output == "bits" else -llr if self._invert else llr
-        if self._users.combined:
-            return self._users.split(values)
-        return self._users.split(values, self.space(values[:, 0].size, flat=True))
+        return self._users.split(values, self.space(count * self.outputs[0].per_unit, flat=True))
 
 
 def _erase_without_n0(y: np.ndarray, n0: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

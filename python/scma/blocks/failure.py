@@ -92,7 +92,7 @@ def _flowgraph_of(block: Any) -> Any:
     if isinstance(known := outermost(block), gr.top_block):
         return known
     tops = (thing for thing in gc.get_objects() if issubclass(type(thing), gr.top_block))
-    name = f"{block.identifier()}:"
+    name = f"{block.alias()}:"
     for top in tops:
         if name in top.edge_list() + top.msg_edge_list():
             vars(known)["_scma_found"] = top

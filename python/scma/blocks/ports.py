@@ -68,33 +68,27 @@ class Users(NamedTuple):
     def gather(self, streams: Sequence[np.ndarray], units: int) -> np.ndarray:
         """What is on the ports, as an array (units, J, items of one user in a unit)."""
         if self.combined:
-            streams = split_users(streams[0].reshape(-1, self.number, 1))
-        return gather_users(streams, units)
+            return _transposed(streams[0].reshape(units, -1, self.number))
+        pieces = [stream.reshape(units, -1).view(np.uint8) for stream in streams]
+        return kernels.gather_users(pieces).view(streams[0].dtype)
 
     def split(self, values: np.ndarray, out: list[np.ndarray] | None = None) -> list[np.ndarray]:
-        """The inverse of `gather`."""
-        if not self.combined:
-            return split_users(values, out)
-        return self.merge(split_users(values))
-
-    def merge(self, streams: list[np.ndarray]) -> list[np.ndarray]:
-        """From a stream for each user to what goes on the ports."""
-        return [gather_users(streams, len(streams[0])).reshape(-1)] if self.combined else streams
-
-
-def gather_users(streams: Sequence[np.ndarray], count: int) -> np.ndarray:
-    """One stream for each user to an array (count, J, items per unit)."""
-    pieces = [stream.reshape(count, -1).view(np.uint8) for stream in streams]
-    return kernels.gather_users(pieces).view(streams[0].dtype)
+        """The inverse of `gather`. `out` may give a flat array for each port."""
+        if self.combined:
+            return [_transposed(values, out[0] if out else None).reshape(-1)]
+        if out is None:
+            out = list(np.empty((self.number, values[:, 0].size), values.dtype))
+        streams = [stream.view(np.uint8) for stream in out]
+        kernels.split_users(np.ascontiguousarray(values).view(np.uint8), streams)
+        return out
 
 
-def split_users(values: np.ndarray, out: list[np.ndarray] | None = None) -> list[np.ndarray]:
-    """The inverse of gather_users."""
-    if out is None:
-        out = list(np.empty((values.shape[1], len(values) * values.shape[2]), values.dtype))
-    streams = [stream.view(np.uint8) for stream in out]
-    kernels.split_users(np.ascontiguousarray(values).view(np.uint8), streams)
-    return out
+def _transposed(values: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    """Swap the last two of three axes. Where they are short, `take` is three times as fast."""
+    units, rows, columns = values.shape
+    order = np.arange(rows * columns).reshape(rows, columns).T.ravel()
+    flat = None if out is None else out.reshape(units, -1)
+    return values.reshape(units, -1).take(order, 1, flat, "wrap").reshape(units, columns, rows)
 
 
 def wire(flowgraph: Any, source: Any, sink: Any, count: int, first_input: int = 0) -> None:

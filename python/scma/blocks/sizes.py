@@ -34,4 +34,6 @@ def _sizes(source: str, _version: object) -> tuple[int, int]:
 def _version(source: str) -> object:
     """Changes when the file does. A name may end in `:variable`."""
     paths = (Path(name).expanduser() for name in (source, source.rpartition(":")[0]))
-    return next(((path.resolve(), path.stat().st_mtime_ns) for path in paths if path.is_file()), None)
+    return next(
+        ((path.resolve(), path.stat().st_mtime_ns) for path in paths if path.is_file()), None
+    )

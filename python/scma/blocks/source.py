@@ -39,7 +39,10 @@ class bit_source(StreamBlock):
             count = min(count, self._length - first)
             self.finished = first + count == self._length
         if self._users.combined:
-            return self._users.merge([stream.bits(first, count) for stream in self._streams])
+            (turns,) = self.space(count * len(self._streams), flat=True)
+            for user, stream in enumerate(self._streams):
+                turns[user :: len(self._streams)] = stream.bits(first, count)
+            return [turns]
         return [
             stream.bits(first, count, out=out)
             for stream, out in zip(self._streams, self.space(count, flat=True), strict=True)

@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: code
   label: Code
@@ -62,67 +62,67 @@ inputs:
 - domain: message
   id: user1
   optional: true
-  hide: ${ users < 1 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 1 }
 - domain: message
   id: user2
   optional: true
-  hide: ${ users < 2 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 2 }
 - domain: message
   id: user3
   optional: true
-  hide: ${ users < 3 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 3 }
 - domain: message
   id: user4
   optional: true
-  hide: ${ users < 4 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 4 }
 - domain: message
   id: user5
   optional: true
-  hide: ${ users < 5 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 5 }
 - domain: message
   id: user6
   optional: true
-  hide: ${ users < 6 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 6 }
 - domain: message
   id: user7
   optional: true
-  hide: ${ users < 7 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 7 }
 - domain: message
   id: user8
   optional: true
-  hide: ${ users < 8 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 8 }
 - domain: message
   id: user9
   optional: true
-  hide: ${ users < 9 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 9 }
 - domain: message
   id: user10
   optional: true
-  hide: ${ users < 10 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 10 }
 - domain: message
   id: user11
   optional: true
-  hide: ${ users < 11 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 11 }
 - domain: message
   id: user12
   optional: true
-  hide: ${ users < 12 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 12 }
 - domain: message
   id: user13
   optional: true
-  hide: ${ users < 13 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 13 }
 - domain: message
   id: user14
   optional: true
-  hide: ${ users < 14 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 14 }
 - domain: message
   id: user15
   optional: true
-  hide: ${ users < 15 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 15 }
 - domain: message
   id: user16
   optional: true
-  hide: ${ users < 16 }
+  hide: ${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) < 16 }
 
 outputs:
 - label: out
@@ -131,8 +131,8 @@ outputs:
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 16 }
+- ${ 0 <= resources <= 256 }
+- ${ 1 <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) <= 16 }
 - ${ 0 <= fading_taps <= 24 }
 - ${ seed >= 0 }
 
@@ -155,8 +155,8 @@ documentation: |-
 
   Output: samples with an RMS of 0.25 and no magnitude above 0.98.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Zeros Between Bursts: keeps a radio or a Throttle fed. Without it, Length Tag can name a
   tag that gives each burst's length, for radios that send bursts.

@@ -35,7 +35,7 @@ asserts:
 
 templates:
   imports: from gnuradio import scma
-  make: scma.radio_sink(${device}, ${frequency}, ${sample_rate}, ${gain}, ${antenna})
+  make: scma.radio_sink(${device}, ${frequency}, ${sample_rate}, ${gain}, ${antenna} or None)
   callbacks:
   - set_frequency(${frequency})
   - set_gain(${gain})

@@ -1,84 +1,87 @@
-"""The examples, and the GRC descriptions of the blocks."""
+"""The examples, compiled and run as a user would."""
 
-import itertools
 import os
 import re
 import subprocess
 import sys
 
 import pytest
-import yaml
 
-import scma
-from support import ROOT, cli, cli_json
+from support import ROOT, bpsk, bpsk_rayleigh_ber, cli, cli_json, random_codebook
 
-BLOCKS = {
-    path.name.split(".")[0]: yaml.safe_load(path.read_text())
-    for path in (ROOT / "grc").glob("*.block.yml")
-}
-
-# Runs a generated Qt flowgraph until an expression holds, without a screen.
+# Runs a generated Qt flowgraph's main() without a screen. `steps` is a generator that yields while
+# it waits; then the window is closed.
 QT_DRIVER = """
-import runpy, sys, time
+import os, runpy, sys, time, traceback
 from PyQt5 import Qt
-app = Qt.QApplication([])
-top = runpy.run_path(sys.argv[1])[sys.argv[2]](**eval(sys.argv[5]))
-top.start()
-top.show()
+script = runpy.run_path(sys.argv[1])
 exec(sys.argv[3])
-deadline = time.monotonic() + 120
-while not eval(sys.argv[4]):
-    assert time.monotonic() < deadline, "timed out"
-    app.processEvents()
-    time.sleep(0.02)
-top.stop()
-top.wait()
+
+class Driven(script[sys.argv[2]]):
+    def show(self):
+        super().show()
+        self.steps, self.deadline = steps(self), time.monotonic() + 120
+        Qt.QTimer(self, timeout=self.step).start(20)
+
+    def step(self):
+        try:
+            assert time.monotonic() < self.deadline, "timed out"
+            if next(self.steps, "over") == "over":
+                bars = self.top_scroll.verticalScrollBar(), self.top_scroll.horizontalScrollBar()
+                assert not any(bar.maximum() for bar in bars), "a part is out of sight"
+                assert self.width() <= 1280 and self.height() <= 680
+                self.close()
+        except Exception:
+            traceback.print_exc()
+            os._exit(1)
+
+script["main"](Driven)
+time.sleep(0.6)  # For a probe's thread to find its label gone.
 """
+RADIOS = "soapy", "uhd"  # tests/radio runs those.
 
 
-def compiled(flowgraph, folder):
-    cli("grc", "--compile", folder, flowgraph, env=os.environ | {"HOME": str(folder)})
-    return folder / f"{yaml.safe_load(flowgraph.read_text())['options']['parameters']['id']}.py"
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """The folder of the compiled examples, and of two flowgraphs as release 0.1.0 had them."""
+    folder = tmp_path_factory.mktemp("examples")
+    flowgraphs = [p for p in (ROOT / "examples").glob("*.grc") if not p.name.startswith(RADIOS)]
+    flowgraphs += (ROOT / "tests/data").glob("*.grc")
+    cli("grc", "--compile", folder, *flowgraphs, env=os.environ | {"HOME": str(folder)})
+    return folder
 
 
 def python(*words, **options):
     result = subprocess.run(
         [sys.executable, *map(str, words)], capture_output=True, text=True, timeout=300, **options
     )
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
     return result.stdout
 
 
-def run_qt(name, folder, action, condition, parameters=None, environment=os.environ):
-    script = compiled(ROOT / "examples" / f"{name}.grc", folder)
-    environment = environment | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
-    python(
-        "-c", QT_DRIVER, script, script.stem, action, condition, parameters or {}, env=environment
-    )
+def run_qt(folder, name, steps):
+    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)}
+    python("-c", QT_DRIVER, folder / f"{name}_grc.py", f"{name}_grc", steps, env=environment)
 
 
 def rates(text):
     return [float(rate) for rate in re.findall(r"BER (\S+)", text)]
 
 
-def test_the_testbed_gives_the_published_rate(tmp_path):
-    script = compiled(ROOT / "examples/ber_testbed.grc", tmp_path)
+def test_the_testbed_gives_the_published_rate(built):
+    script = built / "ber_testbed_grc.py"
     # About 11,000 independent fades give a standard error near 3%.
     assert rates(python(script)) == pytest.approx([7.39e-3], rel=0.12)
     assert rates(python(script, "--delay", 0)) == pytest.approx([1.164e-2], rel=0.12)
 
 
-def test_the_live_view_follows_its_slider(tmp_path):
-    action = "top.set_ebn0(12)"
-    ssd, conventional = "top.ssd_counter.ber", "top.conventional_counter.ber"
-    # With 6 iterations, a little above the published rates for 10.
-    condition = f"7.4e-3 < {ssd} < 9e-3 and 1.16e-2 < {conventional} < 1.3e-2"
-    condition += " and 'e-03' in top.ssd_label"
-    run_qt("ber_live", tmp_path, action, condition)
+@pytest.mark.parametrize("name", ["wires", "buses"])
+def test_a_released_flowgraph_with_a_port_for_each_user_still_runs(built, name):
+    assert rates(python(built / f"released_{name}.py")) == pytest.approx([7.39e-3], rel=0.12)
 
 
-def test_the_coded_testbed_agrees_with_the_array_simulation(tmp_path):
-    printed = python(compiled(ROOT / "examples/coded_testbed.grc", tmp_path))
+def test_the_coded_testbed_agrees_with_the_array_simulation(built):
+    printed = python(built / "coded_testbed_grc.py")
     (point,) = cli_json(
         "ber", "--code", "nr-ldpc", "--codebook", "ami-cb1", "--ebn0", 8, "--min-errors", 300
     )["points"]
@@ -86,10 +89,71 @@ def test_the_coded_testbed_agrees_with_the_array_simulation(tmp_path):
     assert float(re.search(r"BLER (\S+),", printed)[1]) == pytest.approx(point["bler"], rel=0.5)
 
 
-def test_the_radio_loopback_delivers_every_users_packets(tmp_path):
-    condition = "all(u.received > 5 and not u.lost for u in top.receiver.users.values())"
-    condition += " and '0.0%' in top.error_rates"
-    run_qt("radio_loopback", tmp_path, "", condition)
+@pytest.mark.parametrize(("size", "codebook"), [(1, "ami-cb1"), (20_000, "p-cb3"), (777, "5x10")])
+def test_a_file_arrives_whole_with_only_the_codebook_changed(built, tmp_path, rng, size, codebook):
+    if codebook == "5x10":
+        graph = [[k in (a, b) for a in range(5) for b in range(a)] for k in range(5)]
+        random_codebook(rng, graph, 4).save(codebook := tmp_path / "5x10.json")
+    (sent := tmp_path / "sent").write_bytes(rng.bytes(size))
+    options = "--infile", sent, "--outfile", tmp_path / "got", "--codebook", codebook, "--ebn0", 25
+    python(built / "file_transfer_grc.py", *options)
+    assert (tmp_path / "got").read_bytes() == sent.read_bytes()
+
+
+def test_gr_fecs_code_beats_the_uncoded_link(built):
+    (rate,) = rates(python(built / "convolutional_code_grc.py"))
+    assert 0 < rate < 7.39e-3 / 3  # The published uncoded rate at its 12 dB.
+
+
+# Each delay puts I and Q where the fading is uncorrelated: at the first zero of Clarke's J0, or
+# half the band apart on four equal taps.
+@pytest.mark.parametrize(
+    ("name", "delay", "branches"), [("flat", 0, 1), ("flat", 38, 2), ("ofdm", 32, 2)]
+)
+def test_stock_fading_gives_the_diversity_of_theory(built, tmp_path, name, delay, branches):
+    bpsk(turn=1 + 1j).save(path := tmp_path / "bpsk.json")
+    options = "--codebook", path, "--ebn0", 8, "--delay", delay
+    # The runs see some hundreds of independent fades, and one branch gives three times two.
+    assert rates(python(built / f"{name}_fading_grc.py", *options)) == pytest.approx(
+        [bpsk_rayleigh_ber(8, branches)], rel=0.25
+    )
+
+
+LIVE = """
+def steps(top):
+    view = top._curves_win
+    while len(view.lines[0].get_xdata()) < 2:
+        yield
+    view.slider.setValue(top.curves.grid.index(12))
+    while not all(points.get(12, (0,))[0] > 5000 for points in top.curves.points):
+        yield
+    view.refresh()
+    assert top.ebn0 == 12 and not view.sweep.isChecked() and "e-03" in view.counts.text()
+    # The published rates, within four standard errors of errors that come in threes.
+    for line, published in zip(view.lines, (7.39e-3, 1.164e-2)):
+        assert abs(dict(zip(*line.get_data()))[12] / published - 1) < 0.1
+"""
+LOOPBACK = """
+def steps(top):
+    users = lambda: top.receiver.users.values()
+    top.set_snr(5)
+    while not all(user.lost or user.undecided for user in users()):
+        yield
+    top.set_snr(30)
+    while not all(user.received > 5 for user in users()):
+        yield
+    assert not any(user.lost for user in users())
+    while top.error_rates.count(" 0.0% of") < 6:
+        yield
+"""
+
+
+def test_the_live_view_sweeps_follows_its_slider_and_draws_the_published_rates(built):
+    run_qt(built, "ber_live", LIVE)
+
+
+def test_the_radio_loopback_counts_anew_when_a_slider_moves_and_closes_quietly(built):
+    run_qt(built, "radio_loopback", LOOPBACK)
 
 
 @pytest.mark.parametrize(
@@ -99,69 +163,3 @@ def test_the_radio_loopback_delivers_every_users_packets(tmp_path):
 def test_the_scripts_give_the_published_rates(name, published):
     # Their fewest errors, about 900, give a standard error of 6%.
     assert rates(python(ROOT / "examples" / f"{name}.py")) == pytest.approx(published, rel=0.25)
-
-
-def test_every_block_is_described_and_listed():
-    classes = {
-        f"scma_{name}"
-        for name in scma._BLOCK_NAMES
-        if hasattr(getattr(scma, name), "to_basic_block")
-    }
-    tree = yaml.safe_load((ROOT / "grc/scma.tree.yml").read_text())["[SCMA]"]
-    assert (
-        classes
-        == set(BLOCKS)
-        == {name for group in tree for names in group.values() for name in names}
-    )
-    for block in BLOCKS.values():
-        assert "Output:" in block["documentation"] and block["asserts"]
-        for parameter in block["parameters"]:
-            if parameter["id"] == "codebook":
-                assert parameter["options"] == [*scma.codebook.BUILTINS, "file"]
-
-
-@pytest.fixture(scope="module")
-def platform():
-    from gnuradio import gr
-    from gnuradio.grc.core.platform import Platform
-
-    grc = Platform(name="test", prefs=gr.prefs(), version=gr.version())
-    grc.build_library([*grc.config.block_paths, str(ROOT / "grc")])
-    return grc
-
-
-# The blocks that open a radio are made by the flowgraphs of tests/radio.
-@pytest.mark.parametrize("name", sorted(set(BLOCKS) - {"scma_radio_source", "scma_radio_sink"}))
-def test_each_option_makes_a_block_with_the_ports_that_grc_draws(platform, tmp_path, name):
-    path = tmp_path / 'it\'s "a" $file.npy'
-    scma.Codebook.load("p-cb2").save(path)
-    choices = [
-        [(p["id"], str(o)) for o in p.get("options", [])] for p in BLOCKS[name]["parameters"]
-    ]
-    for parameter, option in [(None, None), *itertools.chain(*choices)]:
-        flowgraph = platform.make_flow_graph()
-        drawn = flowgraph.new_block(name)
-        for key, value in {
-            parameter: option,
-            "sample_rate": "1e6",
-            "codebook_file": str(path),
-            "id": "it",
-        }.items():
-            if key in drawn.params:
-                drawn.params[key].set_value(value)
-        flowgraph.rewrite()
-        flowgraph.validate()
-        assert not [m for _, m in drawn.iter_error_messages() if "not connected" not in m]
-        block = eval(drawn.templates.render("make"), {"scma": scma})
-        for callback in drawn.get_callbacks():
-            eval(callback.replace("self.it.", "it."), {"it": block})
-        for ports, real in (
-            (drawn.active_sinks, block.inputs),
-            (drawn.active_sources, block.outputs),
-        ):
-            sizes = [
-                p.vlen * {"byte": 1, "float": 4, "complex": 8}[p.dtype]
-                for p in ports
-                if p.domain == "stream"
-            ]
-            assert sizes == [port.item_size for port in real]

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scma
+from flowgraphs import Feeder
 from scma.blocks import pdu as wire
 from scma.radio import Transmitter
 from support import wait_until
@@ -147,3 +148,38 @@ def test_a_bad_message_stops_the_flowgraph_with_its_fault(message, fault):
     transmitter.post(pmt.intern("user1"), message)
     with pytest.raises(scma.BlockError, match=fault):
         scma.run(top)
+
+
+def test_a_restart_forgets_the_packets_and_losses_so_far():
+    transmitter, top, receiver = Transmitter(), gr.top_block(), scma.burst_receiver()
+    bursts = [transmitter.burst([bytes(40)] * 6) for _ in range(6)]
+    source = Feeder(receiver.inputs[0], np.concatenate([bursts[0], *bursts[2:]])[:, None])
+    original = receiver.process
+
+    def process(first, count, samples):
+        """Restarts in the middle of the third burst that arrives."""
+        middle = 5 * len(bursts[0]) // 2
+        original(0, middle, samples[:middle])
+        seen.append(receiver.summary())
+        receiver.restart()
+        for start in range(middle, count, 500):
+            original(start, len(samples[start:][:500]), samples[start:][:500])
+        return ()
+
+    receiver.process, seen = process, []
+    top.connect(source, receiver)
+    scma.run(top)
+    assert "1: 33.3% of 3" in seen[0] and "1: 0.0% of 2" in receiver.summary()
+
+
+@pytest.mark.parametrize("ssd", [False, True])
+def test_the_constellation_is_that_of_the_first_resource(rng, ssd):
+    top, receiver, log = gr.top_block(), scma.burst_receiver(), blocks.message_debug()
+    burst = Transmitter(ssd=ssd).burst([rng.bytes(100) for _ in range(6)])
+    top.connect(blocks.vector_source_c(burst), receiver)
+    top.msg_connect(receiver, "cells", log, "store")
+    scma.run(top)
+    cells = pmt.to_python(pmt.cdr(log.get_message(0)))
+    points = np.unique(scma.encode("ami-cb1", rng.integers(2, size=(2000, 6, 2)))[:, 0])
+    # On air, a cell has a mean power of one.
+    assert abs(cells[:, None] - points * (4 / 6) ** 0.5).min(axis=1).max() < 0.02

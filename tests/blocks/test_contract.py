@@ -11,6 +11,7 @@ import threading
 import time
 from dataclasses import dataclass, field
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -63,7 +64,41 @@ class Case:
     """Message ports that go by the clock."""
 
     def make(self):
-        return CLASSES[self.name](**self.options)
+        with mock.patch("scma.blocks.device.Radio.open", lambda *_: Air()):
+            block = CLASSES[self.name](**self.options)
+        if "device" in self.options:
+            block._connection.block = block
+        return block
+
+
+class Air:
+    """Stands for a radio and its streams. tests/radio runs the real ones on imitated drivers."""
+
+    def __init__(self):
+        self.queued, self.sent = [], []
+
+    def read(self):
+        first = self.block._written
+        self.block.finished = first == 900
+        return np.arange(first, first + 100, dtype="F")
+
+    def write(self, samples):
+        self.queued += samples.tolist()
+
+    def drain(self):
+        self.sent, self.queued = self.sent + self.queued, []
+
+    def end(self):
+        self.queued = []
+
+    def heard(self):
+        sent, self.sent = self.sent, []
+        return sent
+
+    def new_overruns(self):
+        return 0
+
+    take_back = new_overruns
 
 
 def report(bits):
@@ -71,6 +106,7 @@ def report(bits):
 
 
 SHORT = {"k": 100, "n": 200}
+RADIO = {"device": "driver=none", "frequency": 1e9, "sample_rate": 1e6}
 SPECIAL = [
     Case("bit_source", {"length": 5000}),
     Case("bit_source", {"length": 5000, "combined": True}),
@@ -92,6 +128,8 @@ SPECIAL = [
     ),
     Case("burst_transmitter", messages=(("user2", pdu(b"a")), ("user2", pdu(b"b")))),
     Case("burst_receiver", streams=bursts, timed=("channel", "cells")),
+    Case("radio_source", RADIO),
+    Case("radio_sink", RADIO, facts=lambda block: block._connection.heard()),
 ]
 CASES = SPECIAL + [Case(name) for name in CLASSES if name not in {case.name for case in SPECIAL}]
 
@@ -102,7 +140,9 @@ def cases(condition=lambda block: True):
 
 
 @pytest.fixture(autouse=True)
-def _same_stream_number(monkeypatch):
+def _no_chance_and_no_radio(monkeypatch):
+    for stream in ("Listener", "Sender"):
+        monkeypatch.setattr(f"scma.blocks.device.{stream}", lambda air, _rate: air)
     monkeypatch.setattr("secrets.randbits", lambda _: 1)
 
 
@@ -207,7 +247,7 @@ def essence(message):
 @cache
 def expected(case):
     results = Bench(case).run()
-    assert any(map(len, results["items"])) or any(results["messages"].values())
+    assert any(map(len, results["items"])) or any(results["messages"].values()) or results["facts"]
     return results
 
 

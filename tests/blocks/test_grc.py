@@ -70,6 +70,7 @@ def make(drawn):
 
 
 def needs_radio(name):
+    """The flowgraphs of tests/radio make those."""
     return "device" in signature(name).parameters
 
 

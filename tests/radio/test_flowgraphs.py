@@ -72,6 +72,9 @@ def test_the_example_flowgraphs_work_on_every_radio(tmp_path, environment):
         assert {"uhd", "scma"} <= set(compile(source, way, "exec").co_names)
     sender = tmp_path / "soapy_tx_grc.py"
     assert "no defaults" in python(environment, sender, "--frequency", "915M").stderr
+    dying = "driver=imitated_lime,air=dead,fault=errors,after=0.2"
+    result = python(environment, sender, "--device", dying, "--frequency", "915M")
+    assert result.returncode == 1 and "check its cable" in result.stderr
     result = python(environment, "-c", EXPERIMENT)
     assert result.returncode == 0, result.stderr
 

@@ -7,15 +7,12 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
 
 from scma import checks
-from scma.blocks.failure import fail
 from scma.blocks.pdu import entries, pdu
 from scma.blocks.settings import sized_codebook
 from scma.blocks.stream import Port, StreamBlock
@@ -28,7 +25,6 @@ _log = logging.getLogger("scma")
 _LONGEST_QUEUE = 10_000  # Packets of one user, which is at most 31 MB.
 _IDLE_SAMPLES = 2048
 _VIEW_SECONDS = 0.1
-_GATE_ITEMS = 1 << 16
 _PAUSE_SECONDS = 0.2  # GNU Radio wakes a block that has no input every 0.25 s.
 
 
@@ -54,30 +50,27 @@ class burst_transmitter(StreamBlock):
         shape: tuple[int, int] | None = None,
     ) -> None:
         codebook = sized_codebook(codebook, shape)
-        fading = FadingEmulator(fading_taps, seed) if fading_taps else None
-        self._transmitter = Transmitter(codebook, code, ssd, secrets.randbits(32), fading)
+        self._fading = FadingEmulator(fading_taps, seed) if fading_taps else None
+        self._settings = codebook, code, ssd
         if continuous and length_tag:
             raise ValueError("a continuous stream has no bursts to tag; choose one or the other")
         self._continuous, self._length_tag = continuous, length_tag
-        self._queues: list[deque[Packet]] = [deque() for _ in range(codebook.users)]
-        self._sequences = [0] * codebook.users
-        self.dropped = 0
+        self.reset()
         super().__init__("scma_burst_transmitter", [], [Port(np.complex64)])
         for user in range(codebook.users):
-            port, handler = pmt.intern(f"user{user + 1}"), partial(self._enqueue, user)
-            # GNU Radio calls a handler by its name, as an attribute of the block.
-            vars(handler)["__name__"] = name = f"_on_user{user + 1}"
-            setattr(self, name, handler)
-            self.message_port_register_in(port)
-            self.set_msg_handler(port, handler)
+            self.listen(f"user{user + 1}", partial(self._enqueue, user))
+
+    def reset(self) -> None:
+        self._transmitter = Transmitter(*self._settings, secrets.randbits(32), self._fading)
+        users = self._transmitter.codebook.users
+        self._queues: list[deque[Packet]] = [deque() for _ in range(users)]
+        self._sequences = [0] * users
+        self.dropped = 0
 
     def _enqueue(self, user: int, message: Any) -> None:
-        try:
-            if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-                raise ValueError(f"user{user + 1} takes PDUs of bytes, not {str(message)[:60]}")
-            self._transmitter.check_length(pmt.length(pmt.cdr(message)))
-        except ValueError as error:
-            return fail(self, error)
+        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+            raise ValueError(f"user{user + 1} takes PDUs of bytes, not {str(message)[:60]}")
+        self._transmitter.check_length(pmt.length(pmt.cdr(message)))
         if len(self._queues[user]) < _LONGEST_QUEUE:
             data = bytes(pmt.u8vector_elements(pmt.cdr(message)))
             self._queues[user].append(Packet(self._sequences[user], data))
@@ -95,7 +88,7 @@ class burst_transmitter(StreamBlock):
             [q.popleft() if q else Packet(n, None) for q, n in users]
         )
         if self._length_tag:
-            self.add_item_tag(0, first, pmt.intern(self._length_tag), pmt.from_long(len(samples)))
+            self.tag(0, first, self._length_tag, pmt.from_long(len(samples)))
         return [samples]
 
 
@@ -104,8 +97,8 @@ class burst_receiver(StreamBlock):
 
     The metadata has user, sequence, crc_ok, snr_db, frequency_offset (in Hz at `sample_rate`),
     clock_offset_ppm, sample (where the burst began) and lost (so far). A packet that fails its CRC
-    goes to the port `failed`, without data. `channel` (gains in dB) and `cells` (equalised
-    samples) are PDUs for Qt sinks. `users` holds each user's counts.
+    goes to the port `failed`, without data. `channel` (each carrier's gain in dB) and `cells` (the
+    first resource's constellation) are PDUs for Qt sinks. `users` holds each user's counts.
 
     A filter keeps back the end of the last burst. That burst is decoded without its end when the
     stream is over, and also in a pause if all its packets can then be read.
@@ -123,38 +116,24 @@ class burst_receiver(StreamBlock):
     ) -> None:
         self.codebook = sized_codebook(codebook, shape)
         self.set_sample_rate(sample_rate)
-        # The output stays empty. GNU Radio ends a block that has none without a last call.
-        super().__init__("scma_burst_receiver", [Port(np.complex64)], [Port(np.uint8)])
+        super().__init__("scma_burst_receiver", [Port(np.complex64)], [])
         users = [f"user{user + 1}" for user in range(self.codebook.users)]
         self._ports = {name: pmt.intern(name) for name in (*users, "failed", "channel", "cells")}
         for port in self._ports.values():
             self.message_port_register_out(port)
         self._view_due = 0.0
-        self._shell = self._behind_gate()
         self.reset()
-
-    def _behind_gate(self) -> Any:
-        """What a flowgraph connects in this block's place; `Flushing` explains the gate."""
-        size = self.inputs[0].item_size
-        shell = gr.hier_block2(self.name(), gr.io_signature(1, 1, size), gr.io_signature(0, 0, 0))
-        core = SimpleNamespace(to_basic_block=partial(gr.basic_block.to_basic_block, self))
-        self.gates = [blocks.copy(size)]
-        # GNU Radio sizes the buffer before a block by this. A small one wakes threads too often.
-        self.gates[0].set_relative_rate(1 / _GATE_ITEMS)
-        shell.connect(shell, *self.gates, core, blocks.null_sink(1))
-        for name in self._ports:
-            shell.message_port_register_hier_out(name)
-            shell.msg_connect(core, name, shell, name)
-        return shell
-
-    def to_basic_block(self) -> Any:
-        self.adopt()
-        return self._shell.to_basic_block()
 
     def reset(self) -> None:
         self.receiver = Receiver(self.codebook, builtins=False)
         self._warned: set[str] = set()
         self._pause_due = math.inf
+        self._samples = self._counts_from = 0
+
+    def restart(self, _watched: Any = None) -> None:
+        """Count packets from zero again, passing over a burst that has already begun."""
+        self._counts_from = self._samples
+        self.receiver.users.clear()
 
     def set_sample_rate(self, sample_rate: float) -> None:
         self._sample_rate = checks.positive("the sample rate", sample_rate)
@@ -174,6 +153,7 @@ class burst_receiver(StreamBlock):
         )
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
+        self._samples = first + count
         self._report(self.receiver.process(inputs[0][:, 0]))
         self._pause_due = time.monotonic() + _PAUSE_SECONDS
         return ()
@@ -182,19 +162,16 @@ class burst_receiver(StreamBlock):
         self._report(self.receiver.flush())
         return ()
 
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        """The only call that comes while there is no input."""
+    def idle(self) -> None:
         if time.monotonic() > self._pause_due:
             self._pause_due = math.inf
-            try:
-                self._report(self.receiver.hurry())
-            except Exception as error:
-                fail(self, error)
-        return super().forecast(noutput_items, ninputs)
+            self._report(self.receiver.hurry())
 
     def _report(self, bursts: list[Burst]) -> None:
         for burst in bursts:
             self._publish(burst)
+        if bursts and self._counts_from > max(bursts[0].start, 0):
+            self.receiver.users.clear()
         notes = {f"there are {problem}" for problem in self.receiver.problems}
         if self.receiver.swapped:
             notes.add("I and Q are swapped; the bursts are decoded all the same")

@@ -107,12 +107,17 @@ class radio_sink(_RadioBlock):
         self._count_gaps(bool(self._sender.take_back()), "underruns")
         return ()
 
-    def stop(self) -> bool:
+    def flush(self) -> Sequence[np.ndarray]:
         sender, self._sender = self._sender, None
+        if sender and not self.error:
+            sender.drain()
+            self._count_gaps(bool(sender.take_back()), "underruns")
+        return ()
+
+    def stop(self) -> bool:
+        """Closing drops the driver's queue, so a flowgraph that is stopped has to drain too."""
         try:
-            if sender and not self.error:
-                sender.drain()
-                self._count_gaps(bool(sender.take_back()), "underruns")
+            self.flush()
         except RadioError as error:
-            fail(self, error)
+            fail(self, error, stopping=True)
         return super().stop()

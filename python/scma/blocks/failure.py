@@ -41,8 +41,8 @@ def begin(block: Any) -> None:
     vars(vars(known).pop("_scma_found", known)).pop("_scma_outcome", None)
 
 
-def fail(block: Any, error: Exception) -> None:
-    """Keep the error as `block.error`, print it and stop the flowgraph."""
+def fail(block: Any, error: Exception, stopping: bool = False) -> None:
+    """Keep the error as `block.error`, print it and stop the flowgraph, unless it is `stopping`."""
     block.error = error
     message = f"{block.name()} stopped the flowgraph: {type(error).__name__}: {error}"
     print(f"scma: {message}", file=sys.stderr, flush=True)
@@ -51,7 +51,8 @@ def fail(block: Any, error: Exception) -> None:
         if (flowgraph := _flowgraph_of(block)) is not None:
             outcome = _outcome(flowgraph)
             outcome.failures.append((message, error))
-            outcome.stop(flowgraph)
+            if not stopping:
+                outcome.stop(flowgraph)
 
     # stop() waits for any unlock() under way, and that waits for this thread.
     stopper = threading.Thread(target=stop, daemon=True)

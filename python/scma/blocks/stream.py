@@ -186,6 +186,8 @@ class StreamBlock(gr.basic_block):
         try:
             if fresh:
                 self.reset()
+            elif self.error:  # It came as the flowgraph was being locked.
+                raise self.error
         except Exception as error:
             failure.fail(self, error)
         return True

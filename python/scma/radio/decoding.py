@@ -28,7 +28,7 @@ _LEAST_PREAMBLE_SNR = 0.2
 _LEAST_MEDIAN = 0.1  # Of the carriers' mean power. Rayleigh fading has 0.7.
 # A payload's own samples can pass for a faint preamble, but not for one that fits this well.
 _CLEAR_FIT = 0.3
-_SHOWN_BLOCKS = 256
+_SHOWN_BLOCKS = 512
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Burst:
     channel: np.ndarray = field(repr=False)
     """Each carrier's gain in the first symbol, on an arbitrary scale."""
     cells: np.ndarray = field(repr=False)
-    """Some of the payload's cells, divided by their gains."""
+    """The first resource of some codewords: cells divided by their gains, with Q back at its I."""
     lost: list[int] = field(default_factory=list)
     """By user: the packets lost up to and including this burst."""
 
@@ -187,7 +187,9 @@ def _observe(samples: np.ndarray, offset: float, wary: bool) -> _Observed:
 
 def _burst(found: Found, observed: _Observed) -> Burst:
     grid, gains, estimate = observed
-    shown = found.payload.cells_i[:_SHOWN_BLOCKS].ravel()
+    shown = np.stack(
+        [found.payload.cells_i[:_SHOWN_BLOCKS, 0], found.payload.cells_q[:_SHOWN_BLOCKS, 0]]
+    )
     cells, their_gains = grid.take(shown), gains.take(shown)
     cells *= their_gains.conj() / (their_gains.real**2 + their_gains.imag**2 + np.float32(1e-30))
     return Burst(
@@ -198,5 +200,5 @@ def _burst(found: Found, observed: _Observed) -> Burst:
         found.offset,
         1e6 * estimate.clock_error,
         estimate.gains[0].copy(),
-        cells,
+        cells[0].real + np.complex64(1j) * cells[1].imag,
     )

@@ -62,14 +62,6 @@ parameters:
   dtype: string
   default: packet_len
   hide: part
-- id: bus_structure_sink
-  dtype: string
-  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
-  hide: all
-- id: bus_structure_source
-  dtype: string
-  default: "[list(range(users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)))]"
-  hide: all
 
 inputs:
 # user ports: {label: user, dtype: "'byte'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: users, if: combined}

@@ -30,10 +30,6 @@ parameters:
   options: ['False', 'True']
   option_labels: [One for each user, One for all]
   hide: part
-- id: bus_structure_source
-  dtype: string
-  default: "[list(range(__import__('scma').users_of(codebook) if codebook else users))]"
-  hide: all
 
 outputs:
 # user ports: {label: user, dtype: "'byte'", count: "__import__('scma').users_of(codebook) if codebook else users", single: users, if: combined}

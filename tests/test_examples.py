@@ -43,7 +43,7 @@ RADIOS = "soapy", "uhd"  # tests/radio runs those.
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """The folder of the compiled examples, and of two flowgraphs as release 0.1.0 had them."""
+    """The folder of the compiled examples, and of a flowgraph as release 0.1.0 had it."""
     folder = tmp_path_factory.mktemp("examples")
     flowgraphs = [p for p in (ROOT / "examples").glob("*.grc") if not p.name.startswith(RADIOS)]
     flowgraphs += (ROOT / "tests/data").glob("*.grc")
@@ -75,9 +75,8 @@ def test_the_testbed_gives_the_published_rate(built):
     assert rates(python(script, "--delay", 0)) == pytest.approx([1.164e-2], rel=0.12)
 
 
-@pytest.mark.parametrize("name", ["wires", "buses"])
-def test_a_released_flowgraph_with_a_port_for_each_user_still_runs(built, name):
-    assert rates(python(built / f"released_{name}.py")) == pytest.approx([7.39e-3], rel=0.12)
+def test_a_released_flowgraph_with_a_port_for_each_user_still_runs(built):
+    assert rates(python(built / "released_testbed.py")) == pytest.approx([7.39e-3], rel=0.12)
 
 
 def test_the_coded_testbed_agrees_with_the_array_simulation(built):
@@ -102,7 +101,7 @@ def test_a_file_arrives_whole_with_only_the_codebook_changed(built, tmp_path, rn
 
 def test_gr_fecs_code_beats_the_uncoded_link(built):
     (rate,) = rates(python(built / "convolutional_code_grc.py"))
-    assert 0 < rate < 7.39e-3 / 3  # The published uncoded rate at its 12 dB.
+    assert 0 < rate < 2.2e-2 / 10  # The uncoded link's rate at the same 10 dB.
 
 
 # Each delay puts I and Q where the fading is uncorrelated: at the first zero of Clarke's J0, or

@@ -21,7 +21,7 @@ BLOCKS = {
 each_block = pytest.mark.parametrize("name", sorted(BLOCKS))
 
 # Fields that choose between others, set `shape`, or only concern GRC.
-GRC_ONLY = {"codebook_file", "noise", "gui_hint", "bus_structure_source", "bus_structure_sink"}
+GRC_ONLY = {"codebook_file", "noise", "gui_hint"}
 # Released defaults that differ, each kept since programs or flowgraphs rely on it.
 GRC_DEFAULTS = {
     ("scma_error_counter", "block_bits"): 2,

@@ -67,6 +67,9 @@ class ber_curves(StreamBlock):
         self.points = [{} for _ in self.labels]
 
     def go_to(self, ebn0_db: float) -> None:
+        """Ask for this Eb/N0, if anything is there to set it."""
+        if pmt.is_null(self.message_subscribers(_EBN0)):
+            return
         self.ebn0_db = self._asked_for = float(ebn0_db)
         self._visit = [0] * len(self.labels)
         self.message_port_pub(_EBN0, pmt.cons(_EBN0, pmt.from_double(self.ebn0_db)))

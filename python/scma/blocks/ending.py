@@ -15,11 +15,15 @@ _MOST_SECONDS = 3.0
 
 
 class Ending:
-    """`until` is one of UNTIL. Without `pads`, only whole units that all inputs have are used."""
+    """`until` is one of UNTIL, or None for `auto` in a block that offers no choice.
 
-    def __init__(self, inlets: Sequence[Inlet], until: str, pads: bool) -> None:
+    Without `pads`, only whole units that all inputs have are used.
+    """
+
+    def __init__(self, inlets: Sequence[Inlet], until: str | None, pads: bool) -> None:
         self._inlets, self._pads = inlets, pads
-        self._until = checks.choice("until", until, UNTIL)
+        self._until = checks.choice("until", "auto" if until is None else until, UNTIL)
+        self._advice = ' (until="longest" pads instead)' * (until == "auto")
         self._deadline: float | None = None
 
     def units(self, most: int) -> int | None:
@@ -58,7 +62,7 @@ class Ending:
                 )
             said.append("the short ones were padded")
         if any(map(len, inlets)) and self._until != "shortest":
-            said.append("what went beyond the shortest was left out")
+            said.append("what went beyond the shortest was left out" + self._advice)
         return f"its inputs had {', '.join(lengths)} items; {' and '.join(said)}" if said else ""
 
     def _seem_endless(self, going: list[Inlet]) -> bool:

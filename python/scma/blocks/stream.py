@@ -62,7 +62,7 @@ class StreamBlock(gr.basic_block):
         outputs: Sequence[Port],
         tag_routes: Mapping[int, Sequence[int]] | None = None,
         length_tag: str = LENGTH_TAG,
-        until: str = "auto",
+        until: str | None = None,
     ) -> None:
         required = len(outputs) if self.required_outputs is None else self.required_outputs
         # A block with inputs lives in a Shell, which needs the spare ports.

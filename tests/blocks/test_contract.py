@@ -416,3 +416,10 @@ def test_a_failure_stops_its_own_flowgraph_and_no_other(case, capfd):
 def test_every_part_is_a_stream_block():
     """Which is where the contract is kept."""
     assert all(isinstance(part, StreamBlock) for case in CASES for part in parts(case.make()))
+
+
+@cases()
+def test_its_signatures_show_the_ports_that_can_be_connected(case):
+    block = case.make()
+    found = block.input_signature().max_streams(), block.output_signature().max_streams()
+    assert found == (len(block.inputs), len(block.outputs))

@@ -17,7 +17,7 @@ from scma.blocks.ownership import adopt, outermost
 from scma.blocks.ports import Port as Port
 from scma.blocks.ports import address_in
 from scma.blocks.ports import wire as wire
-from scma.blocks.shell import SPARE, SYSTEM, Shell
+from scma.blocks.shell import SPARE, SYSTEM, Shell, signature
 from scma.blocks.tags import LENGTH_TAG, Rate, Tag, TagQueue
 
 WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
@@ -155,6 +155,13 @@ class StreamBlock(gr.basic_block):
         if self.inputs and self._shell is None:
             self._shell = Shell(self.gateway, self.inputs, self.outputs, self._required)
         return (self._shell or self.gateway).to_basic_block()
+
+    def input_signature(self) -> Any:
+        """Without the Shell's spare port, as is `output_signature`."""
+        return signature(self.inputs)
+
+    def output_signature(self) -> Any:
+        return self.gateway.output_signature() if self.outputs else signature([])
 
     def set_max_output_buffer(self, *port_and_items: int) -> None:
         self.gateway.set_max_output_buffer(*port_and_items)

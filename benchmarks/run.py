@@ -13,12 +13,12 @@ from scma.cli import display
 SECTIONS = {
     "detector": "blocks per second, against a scalar baseline, the peer and the FMA peak",
     "choices": "error rate and speed of each algorithm and schedule",
-    "simulation": "whole sweeps against the detector alone; memory; Dask's overhead",
+    "simulation": "whole sweeps against the detector alone; memory, loops, saving and Dask",
     "ldpc": "the decoder's speed and loss",
     "bounds": "the time that analysis takes",
     "codebooks": "the designed codebooks against the paper's",
     "radio": "finding bursts, packet errors, and the gain of SSD",
-    "throughput": "the radio chain's speed and memory",
+    "throughput": "the radio chain's speed and memory, beside a release and liquid-dsp",
     "cable": "the gain of SSD through the fading emulator",
     "reference": "both engines against every row of the reference data down to 1e-5",
 }

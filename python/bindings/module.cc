@@ -11,6 +11,7 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindLdpc(module);
   scma::BindChannel(module);
   scma::BindMapping(module);
+  scma::BindMemory(module);
   scma::BindRadio(module);
   scma::BindSimulation(module);
 }

@@ -6,7 +6,7 @@ Names load on first use, so only the blocks need GNU Radio and `import scma` is 
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _SUBPACKAGES = ("analysis", "blocks", "codebook", "design", "experiment", "link", "radio")
 _ARRAY_NAMES = {
@@ -15,6 +15,9 @@ _ARRAY_NAMES = {
     "encode_users": "link.mapping",
     "hard_bits": "link.mapping",
     "Detector": "link.detector",
+    "Observation": "link.observation",
+    "PartError": "link.user.part",
+    "Decoded": "link.ldpc",
     "NrLdpc": "link.ldpc",
     "BicmIdd": "link.bicm",
     "LLR_LIMIT": "link.detector",

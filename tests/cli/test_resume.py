@@ -25,6 +25,21 @@ SWEEP = [
     "5",
 ]
 
+OWN_PARTS = """
+import numba, neighbour, scma
+
+@numba.njit(cache=True)
+def halved(value):
+    return value / 2
+
+def channel(x, n0, rng):
+    y = x.sum(axis=2)
+    return scma.Observation.awgn(y + halved(n0) ** 0.5 * neighbour.noise(rng, y), n0)
+
+def faulty(codebook, seen, prior):
+    return seen.gain
+"""
+
 
 @pytest.fixture(scope="module")
 def undisturbed():
@@ -122,9 +137,21 @@ def test_dask_gives_the_same_counts_without_gnu_radio_and_despite_losses(tmp_pat
         assert run.wait(90) == 1
     with ExitStack() as stack:
         _, workers, run = cluster(stack)
+        address = json.loads(note.read_text())["address"]
         assert run.poll() is None
         workers[0].kill()
         assert json.loads(run.communicate(timeout=200)[0])["points"] == undisturbed
+
+        # The workers cannot import the user's file, nor its neighbour.
+        (home := tmp_path / "home").mkdir()
+        (home / "neighbour.py").write_text("def noise(rng, y): return rng.normal(size=y.shape)")
+        (home / "mine.py").write_text(OWN_PARTS)
+        own = "ber", "--channel", f"{home}/mine.py:channel", "--ebn0", 3
+        assert cli_json(*own, "--scheduler", address) == cli_json(*own, "--workers", 1)
+        failed = cli(
+            *own, "--algorithm", f"{home}/mine.py:faulty", "--scheduler", address, status=1
+        )
+        assert "detector faulty failed" in failed.stderr and "return seen.gain" in failed.stderr
 
 
 def test_ctrl_c_keeps_a_designs_best_so_far(tmp_path):
@@ -138,3 +165,35 @@ def test_ctrl_c_keeps_a_designs_best_so_far(tmp_path):
         assert "Traceback" not in process.communicate(timeout=30)[1]
     assert process.returncode == 130
     assert "interrupted" in cli_json("codebook", "show", out)["origin"]
+
+
+@pytest.mark.parametrize(
+    ("package", "message"),
+    [("__version__ = '0.0.1'", "has gr-scma 0.0.1"), ("import absent", "cannot import gr-scma")],
+)
+def test_a_dask_worker_with_another_version_or_none_is_named(tmp_path, package, message):
+    from distributed import LocalCluster
+
+    # The checkout's own import hook comes before any path, so the worker gets the module itself.
+    (tmp_path / "sitecustomize.py").write_text(OTHER_PACKAGE)
+    (tmp_path / "other.py").write_text(package)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    with LocalCluster(n_workers=0, processes=False, **options) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "dask", "worker", address, "--host", "127.0.0.1"]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        with started([*command, "--no-dashboard", "--no-nanny"], env=environment):
+            wait_until(lambda: cluster.scheduler.workers)
+            errors = cli("ber", "--ebn0", 0, "--scheduler", address, status=1).stderr
+            assert f"{next(iter(cluster.scheduler.workers))} {message}" in errors
+
+
+OTHER_PACKAGE = """
+import importlib.util, pathlib, sys
+class Finder:
+    def find_spec(name, path, target=None):
+        if name.split(".")[0] == "scma":
+            file = pathlib.Path(__file__).with_name("other.py")
+            return importlib.util.spec_from_file_location(name, file, submodule_search_locations=[])
+sys.meta_path.insert(0, Finder)
+"""

@@ -44,4 +44,7 @@ from scma.link.simd import instruction_sets as instruction_sets
 from scma.link.simd import use_instruction_set as use_instruction_set
 from scma.link.user.part import PartError as PartError
 
+from scma.blocks.curves import ber_curves as ber_curves
+from scma.blocks.sizes import resources_of as resources_of, users_of as users_of
+
 __version__: str

@@ -26,9 +26,20 @@ def test_a_partial_frame_is_padded_and_reported_and_tags_keep_their_frame(rng, c
     assert (decoder.frames, decoder.failed_frames, decoder.padded_items) == (3, 1, 9)
 
 
-def test_nan_stops_the_decoder_with_a_message():
-    with pytest.raises(scma.BlockError, match="NaN"):
-        run_block(scma.ldpc_decoder(50, 150), [np.full(150, np.nan)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_decoder_takes_nan_as_an_erasure_with_either_sign_of_llr(rng, sign):
+    bits = rng.integers(2, size=(2, 50))
+    llr = sign * (5 - 10.0 * scma.NrLdpc(50, 150).encode(bits).ravel())
+    llr[::7] = np.nan
+    (decoded,), _ = run_block(scma.ldpc_decoder(50, 150, invert_llr=sign < 0), [llr])
+    np.testing.assert_array_equal(decoded, bits.ravel())
+
+
+@pytest.mark.parametrize("name", ["ldpc_encoder", "ldpc_decoder", "bicm_encoder", "bicm_receiver"])
+def test_the_advice_for_a_long_low_rate_code_can_be_followed(name):
+    with pytest.raises(ValueError, match="base_graph=1"):
+        getattr(scma, name)(k=4000, n=16000)
+    getattr(scma, name)(k=4000, n=16000, base_graph=1)
 
 
 @pytest.mark.parametrize("cut", [None, 29])
@@ -41,3 +52,14 @@ def test_the_bicm_blocks_undo_each_other(rng, cut):
     outputs, _ = run_block(receiver, [array[:-2] for array in observed], cut=cut)
     np.testing.assert_array_equal(outputs, by_user(bits))
     assert receiver.padded_items == 2
+
+
+def test_on_one_stream_a_failure_is_tagged_on_its_users_first_bit(rng):
+    bits = rng.integers(2, size=2 * 6 * 100)
+    coded, _ = run_block(scma.bicm_encoder(k=100, n=200, combined=True), [bits])
+    (x,), _ = run_block(scma.encoder(combined=True), coded)
+    x[100:] = np.nan
+    receiver = scma.bicm_receiver(channel="awgn", k=100, n=200, combined=True)
+    (decoded,), (tags,) = run_block(receiver, [x])
+    np.testing.assert_array_equal(decoded[:600], bits[:600])
+    assert tags == [(600 + user, "decode_failed") for user in range(6)]

@@ -31,6 +31,7 @@ def members(cls):
     for base in cls.__mro__:
         for name, member in vars(base).items() if base.__module__.startswith("scma") else ():
             is_code = hasattr(member, "__get__") and not inspect.ismemberdescriptor(member)
-            for_users = not is_block or name.startswith("set_")
+            for_users = not is_block or (name.startswith("set_") and "buffer" not in name)
+            for_users = for_users or (base is cls and isinstance(member, property))
             if is_code and for_users and (name == "__call__" or not name.startswith("_")):
                 yield name, getattr(cls, name)

@@ -17,6 +17,7 @@ from scma.blocks.coding import bicm_receiver as bicm_receiver
 from scma.blocks.coding import ldpc_decoder as ldpc_decoder
 from scma.blocks.coding import ldpc_encoder as ldpc_encoder
 from scma.blocks.counter import error_counter as error_counter
+from scma.blocks.curves import ber_curves as ber_curves
 from scma.blocks.delay import quadrature_deinterleaver as quadrature_deinterleaver
 from scma.blocks.delay import quadrature_delay as quadrature_delay
 from scma.blocks.detection import mpa_detector as mpa_detector
@@ -28,6 +29,8 @@ from scma.blocks.failure import raise_failure as raise_failure
 from scma.blocks.failure import run as run
 from scma.blocks.hierarchical import receiver as receiver
 from scma.blocks.hierarchical import transmitter as transmitter
+from scma.blocks.sizes import resources_of as resources_of
+from scma.blocks.sizes import users_of as users_of
 from scma.blocks.source import bit_source as bit_source
 from scma.codebook import Codebook as Codebook
 from scma.link.bicm import BicmIdd as BicmIdd
@@ -43,8 +46,5 @@ from scma.link.simd import instruction_set as instruction_set
 from scma.link.simd import instruction_sets as instruction_sets
 from scma.link.simd import use_instruction_set as use_instruction_set
 from scma.link.user.part import PartError as PartError
-
-from scma.blocks.curves import ber_curves as ber_curves
-from scma.blocks.sizes import resources_of as resources_of, users_of as users_of
 
 __version__: str

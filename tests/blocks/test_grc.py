@@ -75,7 +75,8 @@ def needs_radio(name):
 
 
 def test_every_block_is_described_and_listed():
-    classes = {f"scma_{name}" for name in scma._BLOCK_NAMES if inspect.isclass(getattr(scma, name))}
+    names = (name for name, home in scma._homes().items() if "scma.blocks" in home)
+    classes = {f"scma_{name}" for name in names if inspect.isclass(getattr(scma, name))}
     tree = yaml.safe_load((ROOT / "grc/scma.tree.yml").read_text())["[SCMA]"]
     listed = {name for group in tree for names in group.values() for name in names}
     assert classes - {"scma_BlockError"} == set(BLOCKS) == listed

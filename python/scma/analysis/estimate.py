@@ -18,12 +18,11 @@ class Estimate(float):
         standard_error: Its standard deviation, in the same unit.
     """
 
-    standard_error: float
-
     def __new__(cls, value: float, standard_error: float = 0.0) -> "Estimate":
-        estimate = super().__new__(cls, value)
-        estimate.standard_error = float(standard_error)
-        return estimate
+        return super().__new__(cls, value)
+
+    def __init__(self, value: float, standard_error: float = 0.0) -> None:
+        self.standard_error = float(standard_error)
 
     @classmethod
     def of_mean(cls, samples: np.ndarray) -> "Estimate":

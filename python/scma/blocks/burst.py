@@ -31,10 +31,18 @@ _PAUSE_SECONDS = 0.2  # GNU Radio wakes a block that has no input every 0.25 s.
 class burst_transmitter(StreamBlock):
     """PDUs of bytes in, on the ports user1, user2, ...; bursts of samples out.
 
-    A burst takes the next PDU of every user that has one. With `continuous`, zeros fill the time
-    between bursts; without, nothing is sent then. `length_tag` names a tag for each burst's first
-    sample, with its length. A user's PDUs beyond 10,000 waiting are dropped, and counted.
-    With `fading_taps`, each burst passes through a `FadingEmulator` with that `seed`.
+    A burst takes the next PDU of every user that has one. A user's PDUs beyond 10,000 waiting are
+    dropped, and counted.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        code: An LDPC rate (`1/2`, `2/3`, `3/4` or `5/6`), or `uncoded`.
+        ssd: Whether to delay the quadrature component.
+        continuous: Fill the time between bursts with zeros. Otherwise nothing is sent then.
+        length_tag: Names a tag for each burst's first sample, with the burst's length.
+        fading_taps: If not 0, each burst passes through a `FadingEmulator` with so many paths.
+        seed: That emulator's.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     def __init__(
@@ -95,13 +103,18 @@ class burst_transmitter(StreamBlock):
 class burst_receiver(StreamBlock):
     """Samples in; each user's PDUs out, on the ports user1, user2, ...
 
-    The metadata has user, sequence, crc_ok, snr_db, frequency_offset (in Hz at `sample_rate`),
-    clock_offset_ppm, sample (where the burst began) and lost (so far). A packet that fails its CRC
-    goes to the port `failed`, without data. `channel` (each carrier's gain in dB) and `cells` (the
-    first resource's constellation) are PDUs for Qt sinks. `users` holds each user's counts.
+    The metadata has user, sequence, crc_ok, snr_db, frequency_offset, clock_offset_ppm, sample
+    (where the burst began) and lost (so far). A packet that fails its CRC goes to the port
+    `failed`, without data. `channel` (each carrier's gain in dB) and `cells` (the first resource's
+    constellation) are PDUs for Qt sinks.
 
     A filter keeps back the end of the last burst. That burst is decoded without its end when the
     stream is over, and also in a pause if all its packets can then be read.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        sample_rate: In Hz. It only scales the reported frequency offset.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     buffer_items = 1 << 19
@@ -136,10 +149,12 @@ class burst_receiver(StreamBlock):
         self.receiver.users.clear()
 
     def set_sample_rate(self, sample_rate: float) -> None:
+        """Change `sample_rate`, in Hz, while running."""
         self._sample_rate = checks.positive("the sample rate", sample_rate)
 
     @property
     def users(self) -> dict[int, PacketCounts]:
+        """Each user's packet counts, by its number from 1."""
         return {
             n: self.receiver.users.get(n, PacketCounts()) for n in range(1, self.codebook.users + 1)
         }

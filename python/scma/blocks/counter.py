@@ -20,13 +20,22 @@ _REPORT = pmt.intern("report")
 class error_counter(StreamBlock):
     """Compares the users' sent bits (the first J inputs) with their received ones (the next J).
 
-    Bits are taken `block_bits` at a time from each user: log2 M, or a code's k. The flowgraph ends
-    with the block that reaches `max_errors`, `max_block_errors` or `max_bits`; 0 is no limit.
-    After every `interval` blocks, the BER so far goes to the optional float output, and the counts
-    to the message port `report`. `counts` and `block_counts` hold the results.
+    `counts` and `block_counts` hold the results. The flowgraph ends with the block of bits that
+    reaches a limit; a limit of 0 is none.
 
-    If `combined`, there is one input of sent bits and one of received ones. A `codebook` sets
-    `users`, and a `block_bits` of 0 to its log2 M. `watched` is as in `restart`.
+    Args:
+        users: J.
+        block_bits: Each user's bits in a block: log2 M, or a code's k. 0 takes log2 M from the
+            codebook.
+        max_errors: A limit on bit errors.
+        max_bits: A limit on bits.
+        max_block_errors: A limit on wrong blocks.
+        interval: After so many blocks, the BER so far goes to the optional float output, and the
+            counts to the message port `report`.
+        codebook: Sets `users`.
+        combined: There is one input of sent bits and one of received ones, where the users take
+            turns.
+        watched: A number that the reports pass on, such as the Eb/N0. `restart` changes it.
     """
 
     # The sent bits wait here while their codewords cross the longest quadrature delay.
@@ -82,9 +91,11 @@ class error_counter(StreamBlock):
 
     @property
     def ber(self) -> float:
+        """The bit error rate so far."""
         return self.counts.rate
 
     def summary(self) -> str:
+        """The counts so far, as a line of text."""
         counts = self.counts
         return f"{counts.rate:.3e} ({counts.errors} errors in {counts.total} bits)"
 

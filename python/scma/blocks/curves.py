@@ -24,8 +24,15 @@ class ber_curves(StreamBlock):
     """Adds up the reports of error counters, one on each of the ports curve1, curve2, ...
 
     Each counter has to watch the flowgraph's Eb/N0. The port `ebn0` gives the next value for that,
-    as a pair, once every curve has `bits_per_visit` more bits. The sweep goes round until each
-    point has `min_errors`. `points` holds the results, and `widget()` draws them in Qt.
+    as a pair. `points` holds the results, and `widget()` draws them in Qt.
+
+    Args:
+        labels: One for each curve.
+        first_db: The lowest Eb/N0.
+        last_db: The highest.
+        step_db: The step between them.
+        min_errors: The sweep goes round until each point has so many.
+        bits_per_visit: It moves on once every curve has so many more bits.
     """
 
     def __init__(

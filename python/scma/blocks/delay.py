@@ -15,7 +15,11 @@ from scma.link.delay import QuadratureDeinterleaver, QuadratureDelay, check_dela
 class quadrature_delay(StreamBlock):
     """Slot n carries I[n] + jQ[n - delay]. A finite stream grows by `delay` slots at its end.
 
-    A `codebook` sets `resources`.
+    Args:
+        delay: The quadrature delay, in slots. 0 gives conventional SCMA.
+        resources: K.
+        codebook: Sets `resources`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
     """
 
     def __init__(
@@ -44,8 +48,12 @@ class quadrature_delay(StreamBlock):
 class quadrature_deinterleaver(StreamBlock):
     """Phase-equalised slots and their gains in; codewords, gain_i and gain_q out.
 
-    The output is `delay` items shorter than the input, and item n is codeword n. A `codebook` sets
-    `resources`.
+    The output is `delay` items shorter than the input, and item n is codeword n.
+
+    Args:
+        delay: That of the transmitter, in slots.
+        resources: K.
+        codebook: Sets `resources`.
     """
 
     def __init__(

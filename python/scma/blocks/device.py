@@ -27,11 +27,13 @@ class _RadioBlock(StreamBlock):
         super().__init__(name, *((ports, []) if direction == TX else ([], ports)))
 
     def set_frequency(self, frequency: float) -> None:
+        """Tune to `frequency`, in Hz, while running."""
         radio = replace(self.radio, frequency=frequency)
         self._connection.ask(tuning.set_frequency, float(frequency))
         self.radio = radio
 
     def set_gain(self, gain: float | None) -> None:
+        """Change `gain`, in dB, while running."""
         radio = replace(self.radio, gain=gain)
         if gain is not None:
             self._connection.ask(tuning.set_gain, float(gain))
@@ -49,7 +51,15 @@ class _RadioBlock(StreamBlock):
 
 
 class radio_source(_RadioBlock):
-    """Samples from a SoapySDR radio. The parameters are those of `scma.radio.device.Radio`."""
+    """Samples from a SoapySDR radio.
+
+    Args:
+        device: SoapySDR's description, such as `driver=hackrf`.
+        frequency: The carrier, in Hz.
+        sample_rate: In Hz.
+        gain: In dB. Without it, the radio keeps its own.
+        antenna: The port's name. Without it, the radio keeps its own.
+    """
 
     def __init__(
         self,
@@ -79,9 +89,16 @@ class radio_source(_RadioBlock):
 
 
 class radio_sink(_RadioBlock):
-    """Samples to a SoapySDR radio. The parameters are those of `scma.radio.device.Radio`.
+    """Samples to a SoapySDR radio.
 
     Zeros fill any pause in the input. The flowgraph ends only when all is on the air.
+
+    Args:
+        device: SoapySDR's description, such as `driver=hackrf`.
+        frequency: The carrier, in Hz.
+        sample_rate: In Hz.
+        gain: In dB. Without it, the radio keeps its own.
+        antenna: The port's name. Without it, the radio keeps its own.
     """
 
     def __init__(

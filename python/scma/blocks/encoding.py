@@ -11,10 +11,17 @@ from scma.link.mapping import encode, encode_users
 
 
 class encoder(StreamBlock):
-    """The users' bits (0 or 1, one to a byte) in; the superimposed codeword, K complex, out.
+    """Each user's bits in, one to a byte; their superimposed codeword out, K complex values.
 
-    Each user has an input, or all share one if `combined`. With `per_user`, each user's own
-    codeword has an output, for the uplink. Inputs that end too soon are padded with zeros.
+    Inputs that end too soon are padded with zeros.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        per_user: Give each user's own codeword an output, for the uplink.
+        combined: The users take turns on one port, instead of having one each.
+        until: Which input ends the stream if they differ: `longest`, `shortest` or `auto`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     items_per_call = 1 << 17

@@ -61,7 +61,11 @@ def fail(block: Any, error: Exception, stopping: bool = False) -> None:
 
 
 def raise_failure(flowgraph: Any) -> None:
-    """Raise BlockError if a block of this flowgraph has failed."""
+    """Raise BlockError if one of our blocks has failed.
+
+    Args:
+        flowgraph: A top block that has run.
+    """
     outcome = _outcome(flowgraph)
     failures, outcome.failures = outcome.failures, []
     for message, error in failures:
@@ -69,7 +73,12 @@ def raise_failure(flowgraph: Any) -> None:
 
 
 def run(flowgraph: Any, cancel: threading.Event | None = None) -> None:
-    """Like `flowgraph.run()`, but raises BlockError if a block fails. `cancel` ends it early."""
+    """Like `flowgraph.run()`, but raises BlockError if a block fails.
+
+    Args:
+        flowgraph: A top block.
+        cancel: Setting it ends the run early.
+    """
     vars(flowgraph).pop("_scma_outcome", None)
     with _starting:
         flowgraph.start()

@@ -14,9 +14,10 @@ from scma.blocks.shell import signature
 from scma.blocks.stream import StreamBlock
 from scma.blocks.tags import LENGTH_TAG
 from scma.codebook import CodebookLike
+from scma.reprs import ShowsArguments
 
 
-class _Chain(gr.hier_block2):
+class _Chain(ShowsArguments, gr.hier_block2):
     """Blocks in a row, each feeding all inputs of the next."""
 
     def __init__(self, name: str, parts: Sequence[StreamBlock]) -> None:

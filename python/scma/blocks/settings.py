@@ -41,7 +41,9 @@ class NoiseLevel:
             self.set_n0(n0)
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
+        """Set the noise level from `ebn0_db`, while running."""
         self.set_n0(self.codebook.n0(checks.real("Eb/N0", ebn0_db), self._rate))
 
     def set_n0(self, n0: float) -> None:
+        """Set the complex noise variance `n0`, while running."""
         self.n0 = checks.positive("N0", n0)

@@ -9,15 +9,26 @@ _USUAL_USERS = 6
 
 
 def resources_of(codebook: str) -> int:
-    """K of a built-in codebook or a file."""
+    """For the ports that GRC draws.
+
+    Args:
+        codebook: A built-in's name or a path.
+
+    Returns:
+        Its K.
+    """
     return _sizes(codebook, _version(codebook))[0]
 
 
 def users_of(codebook: str) -> int:
-    """J of a built-in codebook or a file.
+    """For the ports that GRC draws.
 
-    It is 6 where that cannot be read, so that a slip in typing does not cost a block its wires.
-    `resources_of` shows the error.
+    Args:
+        codebook: A built-in's name or a path.
+
+    Returns:
+        Its J. That is 6 if it cannot be read, so that a slip in typing does not cost a block its
+        wires. `resources_of` shows the error.
     """
     try:
         return _sizes(codebook, _version(codebook))[1]

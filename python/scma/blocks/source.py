@@ -11,9 +11,14 @@ from scma.link.random import RandomStream
 
 
 class bit_source(StreamBlock):
-    """Seeded random bits, one to a byte, on an output for each user or one `combined` output.
+    """Seeded random bits, one to a byte, on an output for each user.
 
-    `length` is the number of bits for each user, or 0 for no end. A `codebook` sets `users`.
+    Args:
+        users: J.
+        seed: Fixes the random numbers.
+        length: The number of bits for each user, or 0 for no end.
+        codebook: Sets `users`.
+        combined: The users take turns on one port, instead of having one each.
     """
 
     items_per_call = 1 << 17

@@ -19,6 +19,7 @@ from scma.blocks.ports import address_in
 from scma.blocks.ports import wire as wire
 from scma.blocks.shell import SPARE, SYSTEM, Shell, signature
 from scma.blocks.tags import LENGTH_TAG, Rate, Tag, TagQueue
+from scma.reprs import ShowsArguments
 
 WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
 
@@ -37,7 +38,7 @@ def in_place(process: _Method) -> _Method:
     return process
 
 
-class StreamBlock(gr.basic_block):
+class StreamBlock(ShowsArguments, gr.basic_block):
     """A block that subclasses fill in with `process`, and where needed `reset` and `flush`.
 
     All outputs run at one rate. `tag_routes` maps an input to the outputs that get its tags; by

@@ -32,25 +32,10 @@ parameters:
   hide: part
 
 outputs:
-# user ports: {label: user, dtype: "'byte'", count: "__import__('scma').users_of(codebook) if codebook else users", single: users, if: combined}
-- {label: user1, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1) }"}
-- {label: user2, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2) }"}
-- {label: user3, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3) }"}
-- {label: user4, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4) }"}
-- {label: user5, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5) }"}
-- {label: user6, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6) }"}
-- {label: user7, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7) }"}
-- {label: user8, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8) }"}
-- {label: user9, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9) }"}
-- {label: user10, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10) }"}
-- {label: user11, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11) }"}
-- {label: user12, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12) }"}
-- {label: user13, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13) }"}
-- {label: user14, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14) }"}
-- {label: user15, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15) }"}
-- {label: user16, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16) }"}
-- {label: user17+, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0) }", multiplicity: "${ (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 }"}
-- {label: users, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
+- label: out
+  domain: stream
+  dtype: byte
+  multiplicity: ${ 1 if combined else __import__('scma').users_of(codebook) if codebook else users }
 
 asserts:
 - ${ 1 <= users <= 256 }
@@ -76,5 +61,7 @@ documentation: |-
 
   User Streams: with One for all, the users take turns on one port, a bit at a time: every
   user's first bit, then every user's second.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

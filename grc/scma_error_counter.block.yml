@@ -50,44 +50,14 @@ parameters:
   hide: part
 
 inputs:
-# user ports: {label: sent, dtype: "'byte'", count: "__import__('scma').users_of(codebook) if codebook else users", single: sent, if: combined}
-- {label: sent1, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1) }"}
-- {label: sent2, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2) }"}
-- {label: sent3, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3) }"}
-- {label: sent4, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4) }"}
-- {label: sent5, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5) }"}
-- {label: sent6, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6) }"}
-- {label: sent7, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7) }"}
-- {label: sent8, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8) }"}
-- {label: sent9, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9) }"}
-- {label: sent10, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10) }"}
-- {label: sent11, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11) }"}
-- {label: sent12, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12) }"}
-- {label: sent13, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13) }"}
-- {label: sent14, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14) }"}
-- {label: sent15, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15) }"}
-- {label: sent16, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16) }"}
-- {label: sent17+, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0) }", multiplicity: "${ (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 }"}
-- {label: sent, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
-# user ports: {label: got, dtype: "'byte'", count: "__import__('scma').users_of(codebook) if codebook else users", single: got, if: combined}
-- {label: got1, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 1) }"}
-- {label: got2, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 2) }"}
-- {label: got3, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 3) }"}
-- {label: got4, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 4) }"}
-- {label: got5, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 5) }"}
-- {label: got6, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 6) }"}
-- {label: got7, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 7) }"}
-- {label: got8, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 8) }"}
-- {label: got9, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 9) }"}
-- {label: got10, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 10) }"}
-- {label: got11, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 11) }"}
-- {label: got12, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 12) }"}
-- {label: got13, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 13) }"}
-- {label: got14, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 14) }"}
-- {label: got15, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 15) }"}
-- {label: got16, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) >= 16) }"}
-- {label: got17+, dtype: "${ 'byte' if (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 > 0) }", multiplicity: "${ (0 if combined else __import__('scma').users_of(codebook) if codebook else users) - 16 }"}
-- {label: got, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
+- label: sent
+  domain: stream
+  dtype: byte
+  multiplicity: ${ 1 if combined else __import__('scma').users_of(codebook) if codebook else users }
+- label: got
+  domain: stream
+  dtype: byte
+  multiplicity: ${ 1 if combined else __import__('scma').users_of(codebook) if codebook else users }
 
 outputs:
 - label: ber
@@ -136,5 +106,7 @@ documentation: |-
 
   User Streams: with One for all, the users take turns on one port, a bit at a time: every
   user's first bit, then every user's second.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

@@ -48,25 +48,10 @@ parameters:
   hide: part
 
 inputs:
-# user ports: {label: user, dtype: "'byte'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", single: users, if: combined}
-- {label: user1, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }"}
-- {label: user2, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }"}
-- {label: user3, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }"}
-- {label: user4, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }"}
-- {label: user5, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }"}
-- {label: user6, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }"}
-- {label: user7, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }"}
-- {label: user8, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }"}
-- {label: user9, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }"}
-- {label: user10, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }"}
-- {label: user11, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }"}
-- {label: user12, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }"}
-- {label: user13, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }"}
-- {label: user14, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }"}
-- {label: user15, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }"}
-- {label: user16, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }"}
-- {label: user17+, dtype: "${ 'byte' if (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (0 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }"}
-- {label: users, dtype: "${ 'byte' if combined else 'message' }", hide: "${ not (combined) }"}
+- label: in
+  domain: stream
+  dtype: byte
+  multiplicity: ${ 1 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
 - label: x
@@ -111,5 +96,7 @@ documentation: |-
   ends.
 
   Length Tag: the tag that gives a packet's length. It is kept true for the output.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

@@ -80,24 +80,11 @@ parameters:
   hide: part
 
 inputs:
-# user ports: {label: user, dtype: "'complex'", count: "users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)", vlen: "resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)"}
-- {label: user1, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 1) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user2, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 2) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user3, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 3) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user4, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 4) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user5, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 5) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user6, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 6) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user7, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 7) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user8, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 8) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user9, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 9) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user10, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 10) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user11, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 11) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user12, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 12) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user13, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 13) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user14, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 14) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user15, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 15) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user16, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) >= 16) }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
-- {label: user17+, dtype: "${ 'complex' if (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0 else 'message' }", hide: "${ not ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 > 0) }", multiplicity: "${ (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) - 16 }", vlen: "${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }"}
+- label: x
+  domain: stream
+  dtype: complex
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  multiplicity: ${ users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
 - label: y
@@ -154,5 +141,7 @@ documentation: |-
   ends.
 
   Length Tag: the tag that gives a packet's length. It is kept true for the output.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

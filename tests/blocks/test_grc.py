@@ -2,8 +2,6 @@
 
 import inspect
 import itertools
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -83,14 +81,12 @@ def test_every_block_is_described_and_listed():
         assert "Output:" in block["documentation"] and block["asserts"]
 
 
-def test_the_codebook_options_and_user_ports_are_up_to_date():
+def test_the_codebook_options_are_up_to_date():
     for block in BLOCKS.values():
         for parameter in block["parameters"]:
             if parameter["id"] == "codebook" and parameter["default"]:
                 wanted = [*scma.codebook.BUILTINS, "file"]
                 assert parameter["options"] == wanted, "run scripts/update-grc"
-    command = [sys.executable, ROOT / "scripts/update-grc", "--check"]
-    assert subprocess.run(command).returncode == 0, "run scripts/update-grc"
 
 
 @each_block
@@ -170,9 +166,7 @@ def test_each_option_makes_a_block_with_the_ports_that_grc_draws(platform, tmp_p
     "name", [name for name in sorted(BLOCKS) if "codebook" in signature(name).parameters]
 )
 @pytest.mark.parametrize("resources", [5, 7])
-def test_the_codebook_alone_sets_the_ports_and_users_count_from_one(
-    platform, rng, tmp_path, name, resources
-):
+def test_the_codebook_alone_sets_the_ports(platform, rng, tmp_path, name, resources):
     if "burst" in name and resources > 5:
         return  # A burst has at most 16 users.
     pairs = list(itertools.combinations(range(resources), 2))[:18]
@@ -180,9 +174,21 @@ def test_the_codebook_alone_sets_the_ports_and_users_count_from_one(
     random_codebook(rng, graph, 4).save(path := tmp_path / "other.json")
     drawn = draw(platform, name, codebook=str(path))
     assert_same_ports(drawn, make(drawn))
-    for ports in (drawn.active_sinks, drawn.active_sources):
-        labels = [port.name for port in ports if port.name.startswith(("user", "sent"))]
-        if labels:
-            assert [sum(map(int, label[4:].split("+"))) for label in labels] == [
-                *range(1, len(pairs) + 1)
-            ]
+
+
+def test_a_released_flowgraph_with_bus_ports_still_connects(platform):
+    """GRC numbers a bus after all of a block's ports, hidden ones too, so none may be added."""
+    drawn = yaml.safe_load((ROOT / "tests/data/ber_testbed_0.1.0.grc").read_text())
+    for block in drawn["blocks"]:
+        block["states"]["bus_source"] = block["name"] in ("source", "detector")
+        block["states"]["bus_sink"] = block["name"] in ("encoder", "counter")
+    buses = [["source", "6", "encoder", "6"], ["source", "6", "counter", "12"]]
+    buses += [["detector", "6", "counter", "13"]]
+    drawn["connections"] = buses
+    flowgraph = platform.make_flow_graph()
+    assert not flowgraph.import_data(drawn)
+    widths = [
+        (len(link.source_port.bus_structure), len(link.sink_port.bus_structure))
+        for link in flowgraph.connections
+    ]
+    assert widths == [(6, 6)] * 3

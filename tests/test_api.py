@@ -126,3 +126,15 @@ def test_a_codebook_and_results_draw_themselves():
 def test_a_misspelt_name_is_an_attribute_error():
     with pytest.raises(AttributeError, match="Codbook"):
         scma.Codbook  # noqa: B018
+
+
+def test_reprs_show_the_settings():
+    shown = {
+        "iterations=9": scma.Detector("p-cb1", iterations=9),
+        "NrLdpc(60, 120": scma.BicmIdd("p-cb1", scma.NrLdpc(60, 120)),
+        "seed=7": scma.link.Channel(7),
+        "code='2/3'": scma.radio.Transmitter(code="2/3"),
+        "delay=3, resources=4": scma.link.QuadratureDelay(3, 4),
+        "codebook='p-cb2', ebn0_db=3, delay=2": scma.receiver("p-cb2", 3, delay=2),
+    }
+    assert [text for text, thing in shown.items() if text not in repr(thing)] == []

@@ -1,5 +1,8 @@
+import re
+
 import pytest
 from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.t2CharStringPen import T2CharStringPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import font_manager
 from matplotlib.image import imread
@@ -18,15 +21,20 @@ def installed(monkeypatch):
 
 
 def font_of_squares(path, characters):
-    pen = TTGlyphPen(None)
+    is_truetype = path.suffix == ".ttf"
+    pen = TTGlyphPen(None) if is_truetype else T2CharStringPen(1000, None)
     pen.moveTo((0, 0))
     for corner in (0, 1000), (1000, 1000), (1000, 0):
         pen.lineTo(corner)
     pen.closePath()
-    font = FontBuilder(1000)
+    font = FontBuilder(1000, isTTF=is_truetype)
     font.setupGlyphOrder([".notdef", "square"])
     font.setupCharacterMap(dict.fromkeys(map(ord, characters), "square"))
-    font.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "square": pen.glyph()})
+    if is_truetype:
+        font.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "square": pen.glyph()})
+    else:
+        empty = T2CharStringPen(1000, None).getCharString()
+        font.setupCFF("Squares", {}, {".notdef": empty, "square": pen.getCharString()}, {})
     font.setupHorizontalMetrics({".notdef": (1000, 0), "square": (1000, 0)})
     font.setupHorizontalHeader(ascent=1000, descent=0)
     font.setupNameTable({"familyName": "Squares", "styleName": "Regular", "psName": "Squares"})
@@ -51,3 +59,12 @@ def test_a_missing_font_is_named_and_is_used_once_installed(tmp_path, installed,
     # 36 points are 100 pixels.
     assert black_pixels(tmp_path / "b.png") == pytest.approx(2 * 100**2, rel=0.05)
     assert len(caplog.records) == 1
+
+
+def test_a_font_with_postscript_outlines_is_drawn_and_never_becomes_type_3(tmp_path, installed):
+    installed.append(font_of_squares(tmp_path / "squares.otf", "码コ"))
+    assert black_pixels(tmp_path / "a.png") == pytest.approx(2 * 100**2, rel=0.05)
+    figure = figures.new_figure(2, 1)
+    figure.text(0.1, 0.3, "码コ")
+    figures.save_figure(figure, tmp_path / "a.pdf")
+    assert not re.search(rb"/Type3|Squares", (tmp_path / "a.pdf").read_bytes())

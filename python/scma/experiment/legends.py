@@ -9,8 +9,8 @@ from scma.experiment import fonts
 _CORNERS = ("lower left", "upper right", "lower right", "upper left")
 PLACES = ("auto", *_CORNERS, "right", "below", "none")
 _MOST_INSIDE, _LONGEST_LINE = 8, 100
-# In the legend's font sizes: a letter; a sample of the line; the ticks and label of an axis.
-_LETTER, _SAMPLE, _AXIS = 0.52, 4.5, 4.0
+# In the legend's font sizes: a sample of the line; the ticks and label of an axis.
+_SAMPLE, _AXIS = 4.5, 4.0
 _POINTS_PER_INCH = 72
 
 
@@ -53,10 +53,13 @@ def _put_outside(axes: Any, place: str) -> None:
         labels = [textwrap.fill(label, _LONGEST_LINE) for label in labels]
         options: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     else:
-        font_size = axes.legend().get_texts()[0].get_fontsize()
-        room = figure.bbox.width / figure.dpi * _POINTS_PER_INCH / font_size - _AXIS
-        labels = [textwrap.fill(text, max(int((room - _SAMPLE) / _LETTER), 10)) for text in labels]
-        columns = int(room / (_SAMPLE + _LETTER * max(map(len, labels))))
+        texts = axes.legend().get_texts()
+        font_size = texts[0].get_fontsize() * figure.dpi / _POINTS_PER_INCH
+        widest = max(texts, key=lambda text: text.get_window_extent().width)
+        letter = widest.get_window_extent().width / font_size / (len(widest.get_text()) or 1) or 1
+        room = figure.bbox.width / font_size - _AXIS
+        labels = [textwrap.fill(text, max(int((room - _SAMPLE) / letter), 10)) for text in labels]
+        columns = int(room / (_SAMPLE + letter * max(map(len, labels))))
         options = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": _AXIS}
         options["ncol"] = min(max(columns, 1), len(labels))
     box = axes.legend(handles, labels, frameon=False, **options).get_window_extent()

@@ -175,7 +175,8 @@ def _looks(lines: list[Line], axes: Any) -> list[dict[str, Any]]:
     looks = []
     for line in lines:
         curve, dashes = line.curve, figures.line(line.curve.channel)
-        key: tuple = curve.codebook, *curve.detector_options.values(), curve.coding
+        shared = [item for item in curve.model.settings.items() if item[0] != "delay"]
+        key: tuple = curve.codebook, *curve.detector_options.values(), curve.coding, *shared
         while dashes in groups.setdefault(key, []):
             key = (key,)
         groups[key].append(dashes)

@@ -63,7 +63,7 @@ struct DetectorSettings {
   Algorithm algorithm;
   int iterations;
   bool serial;      // Each resource uses the messages of those before it in the same iteration.
-  bool early_stop;  // A block stops once every user's belief has settled on one codeword.
+  bool early_stop;  // A block stops after one iteration if that proves its likeliest word.
 };
 
 // `width` reals for each block; complex values count as two. A stride of zero repeats one row.

@@ -29,29 +29,27 @@ class Batch {
         prior(in.prior.width),
         in_(in) {}
 
-  // `blocks` has an ascending block number for every lane; spare lanes repeat the last one.
-  void Load(const size_t* blocks) {
-    blocks_ = blocks;
-    consecutive_ = true;
-    for (size_t lane = 1; lane < kLanes<T>; ++lane) consecutive_ &= blocks[lane] == *blocks + lane;
+  // Spare lanes repeat the last block.
+  void Load(size_t first) {
+    first_ = first;
+    count_ = std::min(kLanes<T>, in_.blocks - first);
     Read(in_.y, y.get());
     Read(in_.gain, gain.get());
     Read(in_.gain_q, gain_q.get());
     Read(in_.n0, n0.get());
     Read(in_.prior, prior.get());
-    loaded_ = true;
   }
 
   void Store(const V* columns, size_t width, float* rows) const {
     if constexpr (sizeof(T) == 4) {
-      if (consecutive_) PrefetchNext(rows, width);
+      PrefetchAhead<kLanes<T>>(rows, width, first_, in_.blocks);
       // The 4x6 system with M = 4 and M = 8.
-      if (consecutive_ && width == 12) return StoreRows<12>(columns, rows + *blocks_ * width);
-      if (consecutive_ && width == 18) return StoreRows<18>(columns, rows + *blocks_ * width);
+      if (count_ == kLanes<T> && width == 12) return StoreRows<12>(columns, rows + first_ * width);
+      if (count_ == kLanes<T> && width == 18) return StoreRows<18>(columns, rows + first_ * width);
     }
     const T* values = reinterpret_cast<const T*>(columns);
-    for (size_t lane = 0; lane < kLanes<T>; ++lane) {
-      float* row = rows + blocks_[lane] * width;
+    for (size_t lane = 0; lane < count_; ++lane) {
+      float* row = rows + Block(lane) * width;
       for (size_t i = 0; i < width; ++i) row[i] = static_cast<float>(values[i * kLanes<T> + lane]);
     }
   }
@@ -59,35 +57,31 @@ class Batch {
   Buffer<V> y, gain, gain_q, n0, prior;
 
  private:
+  HWY_INLINE size_t Block(size_t lane) const { return first_ + std::min(lane, count_ - 1); }
+
   void Read(const Rows& rows, V* columns) const {
-    if (rows.width == 0 || (rows.stride == 0 && loaded_)) return;
+    if (rows.width == 0 || (rows.stride == 0 && first_ > 0)) return;
     if (rows.is_double) return Gather(static_cast<const double*>(rows.data), rows, columns);
     const float* data = static_cast<const float*>(rows.data);
     if constexpr (sizeof(T) == 4) {
-      if (consecutive_ && rows.stride == rows.width) {
-        PrefetchNext(data, rows.width);
-        if (rows.width == 4) return LoadRows<4>(data + *blocks_ * 4, columns);
-        if (rows.width == 8) return LoadRows<8>(data + *blocks_ * 8, columns);
+      if (count_ == kLanes<T> && rows.stride == rows.width && rows.width <= 8) {
+        PrefetchAhead<kLanes<T>>(data, rows.width, first_, in_.blocks);
+        if (rows.width == 4) return LoadRows<4>(data + first_ * 4, columns);
+        if (rows.width == 8) return LoadRows<8>(data + first_ * 8, columns);
       }
     }
     Gather(data, rows, columns);
   }
 
-  // A batch takes so long that the processor's own prefetcher loses the thread.
-  void PrefetchNext(const float* rows, size_t width) const {
-    constexpr size_t kLine = 64 / sizeof(float);
-    const size_t first = *blocks_ + kLanes<T>, end = std::min(first + kLanes<T>, in_.blocks);
-    for (size_t i = first * width; i < end * width; i += kLine) __builtin_prefetch(rows + i, 0, 2);
-  }
-
   template <class Source>
   HWY_NOINLINE void Gather(const Source* data, const Rows& rows, V* columns) const {
     if constexpr (sizeof(T) == 4 && kUnrollsCubes) {
+      PrefetchAhead<kLanes<T>>(data, rows.stride, first_, in_.blocks);
       if (rows.width >= kLanes<T>) return GatherTiles(data, rows, columns);
     }
     T* values = reinterpret_cast<T*>(columns);
     for (size_t lane = 0; lane < kLanes<T>; ++lane) {
-      const Source* row = data + blocks_[lane] * rows.stride;
+      const Source* row = data + Block(lane) * rows.stride;
       for (size_t i = 0; i < rows.width; ++i) values[i * kLanes<T> + lane] = static_cast<T>(row[i]);
     }
   }
@@ -98,7 +92,7 @@ class Batch {
       const size_t first = std::min(next, rows.width - kLanes<T>);
       V tile[kLanes<T>];
       for (size_t lane = 0; lane < kLanes<T>; ++lane) {
-        tile[lane] = LoadAsFloats(hn::ScalableTag<T>(), data + blocks_[lane] * rows.stride + first);
+        tile[lane] = LoadAsFloats(hn::ScalableTag<T>(), data + Block(lane) * rows.stride + first);
       }
       Transpose<T>(tile);
       for (size_t i = 0; i < kLanes<T>; ++i) columns[first + i] = tile[i];
@@ -106,9 +100,7 @@ class Batch {
   }
 
   const Observation& in_;
-  const size_t* blocks_ = nullptr;
-  bool consecutive_ = false;
-  bool loaded_ = false;
+  size_t first_ = 0, count_ = 0;
 };
 
 }  // namespace scma::HWY_NAMESPACE

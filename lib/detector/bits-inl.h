@@ -45,7 +45,7 @@ class BitWeights {
         belief_(graph.size) {}
 
   // The likelier value of each bit has weight one, so that a certain bit stays in range.
-  void SetPrior(int user, const V* llr, V* prior) {
+  HWY_INLINE void SetPrior(int user, const V* llr, V* prior) {
     const V bound = Splat<T>(1e30), zero = Splat<T>(0);
     for (size_t b = 0; b < Bits(); ++b) {
       const V x = hn::Min(hn::Max(llr[b], hn::Neg(bound)), bound) * Splat<T>(kLog2E);
@@ -56,18 +56,25 @@ class BitWeights {
     for (size_t m = 0; m < Size(); ++m) prior[m] = Weigh(user, m, Bits(), R::One());
   }
 
-  // Returns the smallest total weight behind the LLRs, by which their doubt is divided.
-  HWY_INLINE V WriteLlrs(int user, const V* evidence, V* llr) {
-    const V* belief = has_prior_ ? belief_.get() : evidence;
+  // Writes those of bits 0, `step`, and so on. Returns the smallest total weight behind them, by
+  // which their doubt is divided.
+  HWY_INLINE V WriteLlrs(int user, const V* evidence, V* llr, size_t step = 1) {
+    V registers[M + 1] = {};
+    V* weighed = M ? registers : belief_.get();
     V smallest = R::One();
-    for (size_t b = 0; b < Bits(); ++b) {
-      if (has_prior_ && (extrinsic_ || b == 0)) {
-        // Leaving the bit's own prior out is exact, where subtracting it afterwards is not.
-        const size_t skipped = extrinsic_ ? b : Bits();
-        for (size_t m = 0; m < Size(); ++m) belief_[m] = Weigh(user, m, skipped, evidence[m]);
-      }
+    for (size_t b = 0; b < Bits(); b += step) {
       V total;
-      llr[b] = BitLlr<R>(belief, Size(), b, total);
+      if (has_prior_) {
+        // Leaving the bit's own prior out is exact, where subtracting it afterwards is not.
+        if (extrinsic_) {
+          for (size_t m = 0; m < Size(); ++m) weighed[m] = Weigh(user, m, b, evidence[m]);
+        } else if (b == 0) {
+          for (size_t m = 0; m < Size(); ++m) weighed[m] = Weigh(user, m, Bits(), evidence[m]);
+        }
+        *llr++ = BitLlr<R>(weighed, Size(), b, total);
+      } else {
+        *llr++ = BitLlr<R>(evidence, Size(), b, total);
+      }
       // Written so that a NaN total comes through, which Min does not promise.
       smallest = b && extrinsic_ ? hn::IfThenElse(total >= smallest, smallest, total) : total;
     }

@@ -12,15 +12,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
 
-// Where float can be trusted with a signal of this squared size, in units of the noise. NaN fails
-// both comparisons, and a swing of zero means that the inputs left float's range.
+// Rounding a signal of this squared size, in units of the noise, moves a log-likelihood that
+// matters by about 5e-4. The 4x6 system reaches it near Eb/N0 = 40 dB.
+constexpr float kLargestSwing = 1e6;
+
+// Where float can be trusted. NaN fails both comparisons, and a swing of zero means that the inputs
+// left float's range.
 template <class V>
-HWY_INLINE auto FitsFloat(V swing) {
-  // Rounding this moves a log-likelihood that matters by about 5e-4. The 4x6 system reaches it near
-  // Eb/N0 = 40 dB.
-  constexpr float kLargestSwing = 1e6;
+HWY_INLINE auto FitsFloat(V swing, float largest = kLargestSwing) {
   const hn::DFromV<V> d;
-  return hn::And(hn::Lt(swing, hn::Set(d, kLargestSwing)), hn::Gt(swing, hn::Zero(d)));
+  return hn::And(hn::Lt(swing, hn::Set(d, largest)), hn::Gt(swing, hn::Zero(d)));
 }
 
 // The factor that puts a signal in units of the noise.

@@ -1,4 +1,5 @@
-// Tries each block in float, then in double, then in the log domain, until one can vouch for it.
+// Tries each block in one pass after another, until one can vouch for it: the proof of early
+// stopping, then float, then double, then the log domain.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -6,6 +7,7 @@
 #include <utility>
 
 #include "detector/passes.h"
+#include "detector/subset.h"
 #include "simd/flush_denormals.h"
 
 namespace scma {
@@ -40,36 +42,87 @@ bool IsUsable(const Observation& in, size_t block) {
   return true;
 }
 
+enum class Stage { kProof, kFloat, kDouble, kLogarithmic };
+
+class Cascade {
+ public:
+  Cascade(const Graph& merged, const Graph& exact, const DetectorSettings& settings)
+      : merged_(merged), exact_(exact), settings_(settings), width_(exact.users * exact.bits) {
+    settings_.early_stop = false;
+  }
+
+  // Runs this stage, and the later ones on what it leaves.
+  void Run(Stage stage, const Observation& in, float* llr) {
+    Blocks left = Pass(stage, in, llr);
+    if (stage == Stage::kFloat) SetAsideInvalid(in, llr, left);
+    Subset subset(in, width_);
+    for (size_t done = 0; done < left.size(); done += kSubsetBlocks) {
+      const Observation& part =
+          subset.Take(&left[done], std::min(kSubsetBlocks, left.size() - done));
+      Run(static_cast<Stage>(static_cast<int>(stage) + 1), part, subset.llr());
+      subset.Return(llr);
+    }
+  }
+
+  DetectionCounts counts;
+
+ private:
+  // Enough to hide the cost of setting up a pass, and few enough for the cache.
+  static constexpr size_t kSubsetBlocks = 4096;
+
+  static Blocks InFloat(const Job& job) {
+    std::optional<Blocks> special = FourBySixPass(job);
+    return special ? std::move(*special) : FloatPass(job);
+  }
+
+  Blocks Pass(Stage stage, const Observation& in, float* llr) const {
+    if (stage == Stage::kProof) {
+      return InFloat({merged_, {Algorithm::kMaxLog, 1, false, true}, in, llr});
+    }
+    if (stage != Stage::kFloat) {
+      return DoublePass({exact_, settings_, in, llr}, stage == Stage::kLogarithmic);
+    }
+    if (settings_.algorithm == Algorithm::kMap || settings_.iterations <= kMostFloatIterations) {
+      return InFloat({merged_, settings_, in, llr});
+    }
+    Blocks all(in.blocks);
+    std::iota(all.begin(), all.end(), 0);
+    return all;
+  }
+
+  void SetAsideInvalid(const Observation& in, float* llr, Blocks& blocks) {
+    size_t usable = 0;
+    for (size_t block : blocks) {
+      if (IsUsable(in, block)) {
+        blocks[usable++] = block;
+      } else {
+        std::fill_n(llr + block * width_, width_, 0.0f);
+      }
+    }
+    counts.invalid += blocks.size() - usable;
+    counts.repeated += usable;
+    blocks.resize(usable);
+  }
+
+  const Graph &merged_, &exact_;
+  DetectorSettings settings_;
+  const size_t width_;
+};
+
 }  // namespace
 
 DetectionCounts Detect(const Graph& merged, const Graph& exact, const DetectorSettings& settings,
                        const Observation& in, float* llr) {
   CheckWidths(merged, in);
   CheckWidths(exact, in);
+  if (in.blocks == 0) return {};
   const FlushDenormals flush;
-  Blocks doubtful;
-  if (settings.algorithm == Algorithm::kMap || settings.iterations <= kMostFloatIterations) {
-    const Job job{merged, settings, in, llr};
-    std::optional<Blocks> special = FourBySixPass(job);
-    doubtful = special ? std::move(*special) : FloatPass(job);
-  } else {
-    doubtful.resize(in.blocks);
-    std::iota(doubtful.begin(), doubtful.end(), 0);
-  }
-  const size_t width = exact.users * exact.bits;
-  Blocks usable;
-  for (size_t block : doubtful) {
-    if (IsUsable(in, block)) {
-      usable.push_back(block);
-    } else {
-      std::fill_n(llr + block * width, width, 0.0f);
-    }
-  }
-  const DetectionCounts counts{doubtful.size() - usable.size(), usable.size()};
-  const Job job{exact, settings, in, llr};
-  if (!usable.empty()) usable = DoublePass(job, usable, false);
-  if (!usable.empty()) DoublePass(job, usable, true);
-  return counts;
+  // Priors come from a decoder, which needs the LLRs' true sizes back.
+  const bool stops = settings.early_stop && settings.algorithm != Algorithm::kMap &&
+                     settings.iterations > 1 && in.prior.width == 0;
+  Cascade cascade(merged, exact, settings);
+  cascade.Run(stops ? Stage::kProof : Stage::kFloat, in, llr);
+  return cascade.counts;
 }
 
 }  // namespace scma

@@ -8,18 +8,15 @@ HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
 
 template <class R>
-Blocks SumExactly(const Job& job, const Blocks& blocks) {
-  return job.settings.algorithm == Algorithm::kMap
-             ? ContractGraph<R>(job, blocks.data(), blocks.size())
-             : PassMessages<R>(job, blocks.data(), blocks.size());
+Blocks SumExactly(const Job& job) {
+  return job.settings.algorithm == Algorithm::kMap ? ContractGraph<R>(job) : PassMessages<R>(job);
 }
 
-Blocks RunDoublePass(const Job& job, const Blocks& blocks, bool logarithmic) {
+Blocks RunDoublePass(const Job& job, bool logarithmic) {
   if (job.settings.algorithm == Algorithm::kMaxLog) {
-    return PassMessages<Logarithmic<double, false>>(job, blocks.data(), blocks.size());
+    return PassMessages<Logarithmic<double, false>>(job);
   }
-  return logarithmic ? SumExactly<Logarithmic<double, true>>(job, blocks)
-                     : SumExactly<Linear<double>>(job, blocks);
+  return logarithmic ? SumExactly<Logarithmic<double, true>>(job) : SumExactly<Linear<double>>(job);
 }
 
 }  // namespace scma::HWY_NAMESPACE
@@ -28,8 +25,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace scma {
 HWY_EXPORT(RunDoublePass);
-Blocks DoublePass(const Job& job, const Blocks& blocks, bool logarithmic) {
-  return HWY_DYNAMIC_DISPATCH(RunDoublePass)(job, blocks, logarithmic);
+Blocks DoublePass(const Job& job, bool logarithmic) {
+  return HWY_DYNAMIC_DISPATCH(RunDoublePass)(job, logarithmic);
 }
 }  // namespace scma
 #endif

@@ -10,12 +10,12 @@ namespace scma::HWY_NAMESPACE {
 template <class R>
 Blocks PassMessagesOfAnySize(const Job& job) {
   if constexpr (kUnrollsCubes) {
-    if (job.graph.size == 4) return PassMessages<R, 4>(job, nullptr, job.in.blocks);
+    if (job.graph.size == 4) return PassMessages<R, 4>(job);
   }
   if constexpr (kTunedCubes<R>) {
-    if (job.graph.size == 8) return PassMessages<R, 8>(job, nullptr, job.in.blocks);
+    if (job.graph.size == 8) return PassMessages<R, 8>(job);
   }
-  return PassMessages<R>(job, nullptr, job.in.blocks);
+  return PassMessages<R>(job);
 }
 
 Blocks RunFloatPass(const Job& job) {
@@ -23,11 +23,10 @@ Blocks RunFloatPass(const Job& job) {
     case Algorithm::kSumProduct:
       return PassMessagesOfAnySize<Linear<float>>(job);
     case Algorithm::kMaxLog:
-      return PassMessagesOfAnySize<Logarithmic<float, false>>(job);
+      return PassMessagesOfAnySize<MaxLog>(job);
     default:
-      if (job.graph.size == 4)
-        return ContractGraph < Linear<float>, kUnrollsCubes ? 4 : 0 > (job, nullptr, job.in.blocks);
-      return ContractGraph<Linear<float>>(job, nullptr, job.in.blocks);
+      if (job.graph.size == 4) return ContractGraph<Linear<float>, 4 * kUnrollsCubes>(job);
+      return ContractGraph<Linear<float>>(job);
   }
 }
 

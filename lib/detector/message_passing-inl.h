@@ -12,6 +12,7 @@
 
 #include "detector/marginals-inl.h"
 #include "detector/passes.h"
+#include "detector/proof-inl.h"
 #include "detector/table-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -79,27 +80,38 @@ class MessagePassing {
       peaks_[k] = builder_.Build(k, &tables_[graph_.resources[k].table]);
       Update(k, starts_uniform ? nullptr : current, next);
     }
-    auto stopped = hn::FirstN(hn::ScalableTag<T>(), 0);
     for (int done = 1; done < settings_.iterations; ++done) {
-      if (settings_.early_stop) {
-        stopped = hn::Or(stopped, Conclude<true>(next, stopped));
-        if (hn::AllTrue(hn::ScalableTag<T>(), stopped)) return swing;
-      }
       std::swap(current, next);
       // Flooding does not depend on the order, so start with the table that is still in the cache.
       const bool reverse = done % 2 && !settings_.serial;
       const size_t count = graph_.resources.size();
       for (size_t k = 0; k < count; ++k) Update(reverse ? count - 1 - k : k, current, next);
     }
-    Conclude<false>(next, stopped);
+    Conclude(next);
     return swing;
   }
 
- private:
-  using Mask = hn::Mask<hn::ScalableTag<T>>;
+  // After one max-log iteration without priors: the lanes that pass the test of proof-inl.h.
+  HWY_NOINLINE auto Proved() {
+    V rival = R::Zero(), metric = R::One();
+    V* decided = scratch_.get();
+    for (int user = 0; user < graph_.users; ++user) {
+      Leaders leaders{evidence(user)[0], R::Zero()};
+      decided[user] = Splat<T>(0);
+      for (size_t m = 1; m < Size(); ++m) {
+        decided[user] = hn::IfThenElse(leaders.Add(evidence(user)[m]), Splat<T>(m), decided[user]);
+      }
+      rival = hn::Max(rival, leaders.second);
+    }
+    for (const Graph::Resource& resource : graph_.resources) {
+      if (resource.degree == 0) continue;
+      const V* table = &tables_[resource.table];
+      metric = metric + (Entry(resource, decided) - Sum<R>(table, resource.entries));
+    }
+    return metric > rival + Splat<T>(kProofMarginBits);
+  }
 
-  // Early stopping waits for odds of 2^14 on every user's best codeword.
-  static constexpr double kSettledBits = 14;
+ private:
   static constexpr size_t kMostShared = 4;  // The points of the largest small cube.
 
   HWY_INLINE size_t Size() const { return M ? M : graph_.size; }
@@ -232,35 +244,32 @@ class MessagePassing {
     }
   }
 
-  // Sets the evidence of the lanes that have not stopped. With kJudge, returns the lanes where
-  // every user has settled.
-  template <bool kJudge>
-  Mask Conclude(const V* messages, Mask stopped) {
-    Mask settled = hn::FirstN(hn::ScalableTag<T>(), kLanes<T>);
-    const V odds = R::FromLog2(Splat<T>(kSettledBits));
-    const bool keeps = settings_.early_stop;
-    V registers[M + 1];
-    V* product = M ? registers : scratch_.get();
+  void Conclude(const V* messages) {
     for (int user = 0; user < graph_.users; ++user) {
       const std::vector<int>& own = graph_.edges_of_user[user];
+      V registers[M + 1];
+      V* evidence = &evidence_[user * Stride()];
+      V* product = M ? registers : evidence;
       for (size_t m = 0; m < Stride(); ++m) product[m] = messages[own[0] * Stride() + m];
       for (size_t i = 1; i < own.size(); ++i) Absorb(messages + own[i] * Stride(), product);
-      V* evidence = &evidence_[user * Stride()];
-      for (size_t m = 0; m < Stride(); ++m) {
-        evidence[m] = keeps ? hn::IfThenElse(stopped, evidence[m], product[m]) : product[m];
-      }
-      if constexpr (kJudge) {
-        V best = R::Zero(), second = R::Zero();
-        for (size_t m = 0; m < Size(); ++m) {
-          const V belief =
-              has_prior_ ? R::Times(product[m], priors_[user * Size() + m]) : product[m];
-          second = hn::Max(second, hn::Min(best, belief));
-          best = hn::Max(best, belief);
-        }
-        settled = hn::And(settled, best > R::Times(second, odds));
-      }
+      for (size_t m = 0; M && m < Stride(); ++m) evidence[m] = product[m];
     }
-    return settled;
+  }
+
+  // The table's entry for each user's codeword number in `codewords`.
+  HWY_INLINE V Entry(const Graph::Resource& resource, const V* codewords) const {
+    const hn::ScalableTag<int32_t> di;
+    auto place = hn::Zero(di);
+    for (int e = resource.first_edge; e < resource.first_edge + resource.degree; ++e) {
+      const Edge& edge = graph_.edges[e];
+      const auto codeword = hn::ConvertTo(di, codewords[edge.user]);
+      const auto point =
+          sizes_[e] < Size() ? hn::GatherIndex(di, edge.point_of.data(), codeword) : codeword;
+      place = place * hn::Set(di, static_cast<int32_t>(sizes_[e])) + point;
+    }
+    place = place * hn::Set(di, kLanes<T>) + hn::Iota(di, 0);
+    return hn::GatherIndex(hn::ScalableTag<T>(),
+                           reinterpret_cast<const T*>(&tables_[resource.table]), place);
   }
 
   const Graph& graph_;

@@ -8,15 +8,15 @@
 
 #include "detector/bits-inl.h"
 #include "detector/exact-inl.h"
+#include "detector/leftovers-inl.h"
 #include "detector/message_passing-inl.h"
 #include "detector/passes.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
 
-// `listed` names the blocks to detect; without it, they are the first `count`.
 template <class R, size_t M, class Core>
-HWY_NOINLINE Blocks RunPass(const Job& job, const size_t* listed, size_t count) {
+HWY_NOINLINE Blocks RunPass(const Job& job) {
   using T = typename R::T;
   using V = typename R::V;
   const hn::ScalableTag<T> d;
@@ -27,42 +27,36 @@ HWY_NOINLINE Blocks RunPass(const Job& job, const size_t* listed, size_t count) 
   Core core(graph, job.settings, job.in);
   Buffer<V> llr(width);
   const V tolerance = R::FromLog2(Splat<T>(-R::kDoubtBits));
-  Blocks doubtful;
-  for (size_t first = 0; first < count; first += kLanes<T>) {
-    size_t blocks[kLanes<T>];
-    for (size_t lane = 0; lane < kLanes<T>; ++lane) {
-      const size_t index = std::min(first + lane, count - 1);
-      blocks[lane] = listed ? listed[index] : index;
-    }
-    batch.Load(blocks);
+  Leftovers<T, 1> doubtful(job.in.blocks);
+  for (size_t first = 0; first < job.in.blocks; first += kLanes<T>) {
+    batch.Load(first);
     for (int user = 0; job.in.prior.width && user < graph.users; ++user) {
       bits.SetPrior(user, &batch.prior[user * graph.bits], core.priors() + user * graph.size);
     }
     const V swing = core.Run(batch);
     auto sound = kTuned<R> ? FitsFloat(swing) : hn::FirstN(d, kLanes<T>);
+    if constexpr (std::is_same_v<R, MaxLog>) {
+      if (job.settings.early_stop)
+        sound = hn::And(FitsFloat(swing, kLargestProofSwing), core.Proved());
+    }
     for (int user = 0; user < graph.users; ++user) {
       const V total = bits.WriteLlrs(user, core.evidence(user), &llr[user * graph.bits]);
       sound = hn::And(sound, R::Times(core.doubt(user), tolerance) < total);
     }
     batch.Store(llr.get(), width, job.llr);
-    if ((!R::kLinear && !kTuned<R>) || hn::AllTrue(d, sound)) continue;
-    HWY_ALIGN T stands[kLanes<T>];
-    hn::Store(hn::IfThenElseZero(sound, Splat<T>(1)), d, stands);
-    for (size_t lane = 0; lane < std::min(kLanes<T>, count - first); ++lane) {
-      if (stands[lane] == 0) doubtful.push_back(blocks[lane]);
-    }
+    if ((R::kLinear || kTuned<R>) && !hn::AllTrue(d, sound)) doubtful.Add(first, sound);
   }
-  return doubtful;
+  return doubtful.Take();
 }
 
 template <class R, size_t M = 0>
-Blocks PassMessages(const Job& job, const size_t* listed, size_t count) {
-  return RunPass<R, M, MessagePassing<R, M>>(job, listed, count);
+Blocks PassMessages(const Job& job) {
+  return RunPass<R, M, MessagePassing<R, M>>(job);
 }
 
 template <class R, size_t M = 0>
-Blocks ContractGraph(const Job& job, const size_t* listed, size_t count) {
-  return RunPass<R, M, ExactDetection<R, M>>(job, listed, count);
+Blocks ContractGraph(const Job& job) {
+  return RunPass<R, M, ExactDetection<R, M>>(job);
 }
 
 }  // namespace scma::HWY_NAMESPACE

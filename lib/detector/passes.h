@@ -1,4 +1,4 @@
-// A pass detects some blocks in one arithmetic, and returns those it cannot vouch for.
+// A pass detects every block in one arithmetic, and returns those it cannot vouch for.
 #pragma once
 
 #include <optional>
@@ -12,6 +12,7 @@ namespace scma {
 // to be multiplied by the largest doubt that is accepted.
 constexpr double kMessageHeadroomBits = 54;
 
+// With early_stop, a pass vouches only for the blocks that pass the test of proof-inl.h.
 struct Job {
   const Graph& graph;
   const DetectorSettings& settings;
@@ -21,13 +22,13 @@ struct Job {
 
 using Blocks = std::vector<size_t>;
 
-// Every block, in float.
+// In float.
 Blocks FloatPass(const Job& job);
 
-// Every block, in float, and faster than FloatPass; or none, if the job is not of its kind.
+// In float, and faster than FloatPass; or nothing, if the job is not of its kind.
 std::optional<Blocks> FourBySixPass(const Job& job);
 
 // In double: as probabilities, or as logarithms, which vouch for every block.
-Blocks DoublePass(const Job& job, const Blocks& blocks, bool logarithmic);
+Blocks DoublePass(const Job& job, bool logarithmic);
 
 }  // namespace scma

@@ -26,6 +26,17 @@ HWY_INLINE void Unshuffle([[maybe_unused]] Vector<T> (&v)[N]) {
 #endif
 }
 
+// Prefetches kCount rows, some way after row `first`. A kernel takes so long over its rows that the
+// processor's own prefetcher loses the thread.
+template <size_t kCount, class T>
+HWY_INLINE void PrefetchAhead(const T* rows, size_t width, size_t first, size_t end) {
+  constexpr size_t kAhead = 16, kLine = 64 / sizeof(T);
+  if (first + kAhead + kCount > end) return;
+  for (size_t i = 0; i < kCount * width; i += kLine) {
+    __builtin_prefetch(rows + (first + kAhead) * width + i);
+  }
+}
+
 // Floats, or doubles rounded to floats.
 template <class D, class Source>
 HWY_INLINE hn::Vec<D> LoadAsFloats(D d, const Source* values) {

@@ -62,10 +62,10 @@ HWY_INLINE void IterateInTwoPasses(const V* table, V peak, const Users& users, b
 
 // For a table that fills the cache: each entry is read once, and the registers hold the sums.
 template <class R, size_t N>
-HWY_NOINLINE void IterateInOnePass(const V* table, V peak, bool backwards,
-                                   Messages<R, N>& messages) {
+HWY_NOINLINE void SumInOnePass(const V* table, bool backwards, const Messages<R, N>& messages,
+                               V (&out)[kAxes][N]) {
   constexpr size_t kRows = 2;  // They share each read of the inner message.
-  V to_outer[N], to_middle[N], to_inner[N];
+  V to_middle[N], to_inner[N];
   for (size_t i = 0; i < N; ++i) to_middle[i] = to_inner[i] = R::Zero();
   const Messages<R, N>* in = &messages;
   HWY_UNROLL(1)
@@ -94,14 +94,22 @@ HWY_NOINLINE void IterateInOnePass(const V* table, V peak, bool backwards,
     }
     for (size_t c = 0; c < N; ++c)
       to_inner[c] = InOrder(R::TimesPlus(columns[c], in->outer[a], to_inner[c]));
-    to_outer[a] = total;
+    out[0][a] = total;
   }
+  for (size_t i = 0; i < N; ++i) out[1][i] = to_middle[i], out[2][i] = to_inner[i];
+}
+
+template <class R, size_t N, class Users>
+HWY_NOINLINE void IterateInOnePass(const V* table, V peak, const Users& users, bool last,
+                                   bool backwards, Messages<R, N>& messages) {
+  V marginals[kAxes][N];
+  SumInOnePass(table, backwards, messages, marginals);
   auto& [outer, middle, inner] = messages;
   const V doubts[] = {Doubt<R>(middle, inner, peak), Doubt<R>(outer, inner, peak),
                       Doubt<R>(outer, middle, peak)};
-  middle.Send(to_middle, doubts[1]);
-  inner.Send(to_inner, doubts[2]);
-  outer.Send(to_outer, doubts[0]);
+  users.Relay(last, middle, marginals[1], doubts[1]);
+  users.Relay(last, inner, marginals[2], doubts[2]);
+  users.Relay(last, outer, marginals[0], doubts[0]);
 }
 
 template <class R, size_t N, class Users>
@@ -116,8 +124,8 @@ HWY_INLINE void Iterate(const V* table, V peak, const Users& users, int count,
     } else {
       static_assert(!Users::kPooled);
       // Each pass starts with the planes that are still in the cache.
-      IterateInOnePass(table, peak, true, messages);
-      if (count > 1) IterateInOnePass(table, peak, false, messages);
+      IterateInOnePass(table, peak, users, count == 1, true, messages);
+      if (count > 1) IterateInOnePass(table, peak, users, count == 2, false, messages);
     }
   }
 }

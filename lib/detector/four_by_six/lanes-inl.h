@@ -30,6 +30,12 @@ HWY_INLINE V FromPartner(V value) {
   if constexpr (kAxis == 2) return hn::Shuffle0123(value);
 }
 
+// Each lane gets the sum over its block.
+HWY_INLINE V SumOfResources(V value) {
+  value = value + FromPartner<0>(value);
+  return value + FromPartner<1>(value);
+}
+
 // Each lane gets value(its resource).
 inline HWY_NOINLINE V ByResource(const std::function<double(size_t)>& value) {
   HWY_ALIGN float lanes[kWidth];

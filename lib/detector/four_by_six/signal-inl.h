@@ -62,6 +62,7 @@ class Signal {
  public:
   HWY_NOINLINE Signal(const Layout& layout, const Job& job, bool pooled) : in_(layout, job) {
     for (V& top : tops) top = Top();
+    scale_ = NoiseScale<R>(in_.n0.Read(0));
     for (size_t axis = 0; axis < kAxes; ++axis) {
       energy_[axis] = Splat<float>(0);
       for (size_t m = 0; m < N; ++m) {
@@ -78,7 +79,7 @@ class Signal {
 
   // Takes in the blocks from `first` on. Returns their swing, as TableBuilder::Observe does.
   HWY_INLINE V Observe(size_t first) {
-    const V scale = NoiseScale<R>(in_.n0.Read(first));
+    const V scale = in_.n0.IsConstant() ? scale_ : NoiseScale<R>(in_.n0.Read(first));
     const bool several = in_.antennas.count() > 1;
     V swing = several ? Combine(first, scale) : Splat<float>(0);
     sample = several ? in_.antennas.sample() : Scaled(in_.y.Read(first), scale);
@@ -99,9 +100,10 @@ class Signal {
         for (size_t m = axis * N; m < (axis + 1) * N; ++m) faded[m] = Faded(false, h, points_[m]);
       }
     }
-    swing = swing + FromPartner<0>(swing);
-    return (swing + FromPartner<1>(swing)) * Splat<float>(1 / R::Weigher::kUnit);
+    return SumOfResources(swing) * Splat<float>(1 / R::Weigher::kUnit);
   }
+
+  HWY_INLINE bool Triangular() const { return in_.antennas.Triangular(); }
 
   // For Antennas::LowerTops.
   static constexpr size_t Count(size_t) { return N; }
@@ -115,13 +117,13 @@ class Signal {
 
   HWY_NOINLINE V Combine(size_t first, V scale) {
     const V swing = in_.Combine(first, scale, hn::Max(energy_[0], energy_[1]));
-    if (in_.antennas.Triangular()) in_.antennas.LowerTops(*this, Top(), tops);
+    if (Triangular()) in_.antennas.LowerTops(*this, Top(), tops);
     return swing;
   }
 
   Inputs in_;
   Point<float> points_[kAxes * N];
-  V energy_[kAxes];
+  V energy_[kAxes], scale_;
 };
 
 }  // namespace scma::HWY_NAMESPACE::quad

@@ -56,7 +56,9 @@ struct Graph {
   Plan plain, with_priors;       // Empty unless the algorithm is kMap.
 };
 
-enum class Algorithm { kSumProduct, kMaxLog, kMap };
+// kFlips takes the priors' signs as a known word, and gives each bit's extrinsic LLR with all other
+// bits known. It works in float alone.
+enum class Algorithm { kSumProduct, kMaxLog, kMap, kFlips };
 enum class Channel { kSsd, kDownlink, kUplink };
 
 struct DetectorSettings {

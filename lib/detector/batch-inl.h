@@ -8,6 +8,7 @@
 
 #include <algorithm>
 
+#include "detector/point-inl.h"
 #include "detector/semiring-inl.h"
 #include "scma/detector.h"
 #include "simd/buffer.h"
@@ -52,6 +53,15 @@ class Batch {
       float* row = rows + Block(lane) * width;
       for (size_t i = 0; i < width; ++i) row[i] = static_cast<float>(values[i * kLanes<T> + lane]);
     }
+  }
+
+  // Resource k of antenna r is at `place` r K + k.
+  HWY_INLINE Point<T> Sample(size_t place) const { return {y[2 * place], y[2 * place + 1]}; }
+
+  HWY_INLINE Point<T> Gain(size_t place, int user, int users) const {
+    if (in_.channel == Channel::kSsd) return {gain[place], gain_q[place]};
+    if (in_.channel == Channel::kUplink) place = place * users + user;
+    return {gain[2 * place], gain[2 * place + 1]};
   }
 
   Buffer<V> y, gain, gain_q, n0, prior;

@@ -117,6 +117,11 @@ DetectionCounts Detect(const Graph& merged, const Graph& exact, const DetectorSe
   CheckWidths(exact, in);
   if (in.blocks == 0) return {};
   const FlushDenormals flush;
+  if (settings.algorithm == Algorithm::kFlips) {
+    if (in.prior.width == 0) throw std::invalid_argument("flips need a word to flip");
+    FlipPass(exact, in, llr);
+    return {};
+  }
   // Priors come from a decoder, which needs the LLRs' true sizes back.
   const bool stops = settings.early_stop && settings.algorithm != Algorithm::kMap &&
                      settings.iterations > 1 && in.prior.width == 0;

@@ -1,6 +1,7 @@
 // Some of an observation's blocks, copied together so that any pass can take them.
 #pragma once
 
+#include <algorithm>
 #include <cstring>
 #include <vector>
 
@@ -28,7 +29,7 @@ class Subset {
   // Puts llr() in its places among those of the whole.
   void Return(float* llr) const {
     for (size_t i = 0; i < in_.blocks; ++i) {
-      std::memcpy(llr + blocks_[i] * width_, &llr_[i * width_], width_ * sizeof(float));
+      CopyRow(&llr_[i * width_], width_ * sizeof(float), llr + blocks_[i] * width_);
     }
   }
 
@@ -37,13 +38,24 @@ class Subset {
                                                  &Observation::gain_q, &Observation::n0,
                                                  &Observation::prior};
 
+  // Rows are too short for a call of memcpy to pay.
+  static void CopyRow(const void* from, size_t bytes, void* to) {
+    constexpr size_t kPiece = 16;
+    if (bytes < kPiece) return static_cast<void>(std::memcpy(to, from, bytes));
+    for (size_t next = 0; next < bytes; next += kPiece) {
+      const size_t at = std::min(next, bytes - kPiece);
+      std::memcpy(static_cast<char*>(to) + at, static_cast<const char*>(from) + at, kPiece);
+    }
+  }
+
   void Copy(const Rows& from, Rows& to, std::vector<char>& copy) const {
     if (from.stride == 0) return;
     const size_t size = from.is_double ? sizeof(double) : sizeof(float), row = from.width * size;
     copy.resize(in_.blocks * row);
+    char* target = copy.data();
     const char* source = static_cast<const char*>(from.data);
     for (size_t i = 0; i < in_.blocks; ++i) {
-      std::memcpy(&copy[i * row], source + blocks_[i] * from.stride * size, row);
+      CopyRow(source + blocks_[i] * from.stride * size, row, target + i * row);
     }
     to = {copy.data(), from.width, from.width, from.is_double};
   }

@@ -58,7 +58,7 @@ class TableBuilder {
       const int first = graph_.resources[k].first_edge, end = first + graph_.resources[k].degree;
       if (k == 0 || in_.n0.width > 1) scale = NoiseScale<R>(batch.n0[k]);
       if (several) swing = swing + Combine(batch, k, scale);
-      samples_[k] = several && end > first ? antennas_.sample() : Scaled(Sample(batch, k), scale);
+      samples_[k] = several && end > first ? antennas_.sample() : Scaled(batch.Sample(k), scale);
       V own = Norm(samples_[k]);
       for (int e = first; e < end; ++e, points += size, faded += size) {
         const Point h = several ? antennas_.gain(e - first) : Scaled(Gain(batch, k, e), scale);
@@ -134,15 +134,8 @@ class TableBuilder {
     return {Splat<T>(x.real()), Splat<T>(x.imag())};
   }
 
-  // Resource k of antenna r is at `place` r K + k.
-  static HWY_INLINE Point Sample(const Batch<T>& batch, size_t place) {
-    return {batch.y[2 * place], batch.y[2 * place + 1]};
-  }
-
   HWY_INLINE Point Gain(const Batch<T>& batch, size_t place, int e) const {
-    if (in_.channel == Channel::kSsd) return {batch.gain[place], batch.gain_q[place]};
-    if (in_.channel == Channel::kUplink) place = place * graph_.users + graph_.edges[e].user;
-    return {batch.gain[2 * place], batch.gain[2 * place + 1]};
+    return batch.Gain(place, graph_.edges[e].user, graph_.users);
   }
 
   // Returns what Antennas::Combine does.
@@ -151,7 +144,7 @@ class TableBuilder {
     if (degree == 0) return Splat<T>(0);
     for (size_t r = 0; r < antennas_.count(); ++r) {
       const size_t place = r * graph_.resources.size() + k;
-      antennas_.samples()[r] = Scaled(Sample(batch, place), scale);
+      antennas_.samples()[r] = Scaled(batch.Sample(place), scale);
       for (int i = 0; i < (antennas_.Triangular() ? degree : 1); ++i) {
         antennas_.gains(i)[r] = Scaled(Gain(batch, place, first + i), scale);
       }

@@ -51,7 +51,8 @@ void BindDetector(py::module_& module) {
   py::enum_<Algorithm>(module, "Algorithm")
       .value("SUM_PRODUCT", Algorithm::kSumProduct)
       .value("MAX_LOG", Algorithm::kMaxLog)
-      .value("MAP", Algorithm::kMap);
+      .value("MAP", Algorithm::kMap)
+      .value("FLIPS", Algorithm::kFlips);
   py::enum_<Channel>(module, "Channel")
       .value("SSD", Channel::kSsd)
       .value("DOWNLINK", Channel::kDownlink)

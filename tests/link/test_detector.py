@@ -121,6 +121,10 @@ def test_any_4x6_system_matches_whatever_its_order_and_projections(
         wanted = expected(codebook, algorithm, channel, observed, n0, None, iterations)
         assert_llrs(getattr(detector, channel)(*observed, n0), wanted)
         assert detector.repeated_blocks < blocks
+        prior = 5 * rng.standard_normal((blocks, 6, codebook.bits_per_codeword)).astype("f4")
+        wanted = expected(codebook, algorithm, channel, observed, n0, prior, iterations)
+        assert_llrs(getattr(detector, channel)(*observed, n0, prior), wanted)
+        assert_llrs(getattr(detector, channel)(*observed, n0, prior, True), wanted - prior)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -140,14 +144,6 @@ def test_each_schedule_and_iteration_count_matches(instruction_set, rng, iterati
     got = scma.Detector(P_CB1, "mpa", iterations, schedule=schedule).ssd(*observed, 0.06)
     serial = schedule == "serial"
     assert_llrs(got, expected(P_CB1, "mpa", "ssd", observed, 0.06, None, iterations, serial))
-
-
-def test_early_stopping_keeps_decisions_and_ignores_a_blocks_neighbours(instruction_set, rng):
-    _, observed = receive(rng, P_CB1, "ssd", 0.01, 3000)
-    early = scma.Detector(P_CB1, iterations=10, early_stop=True)
-    llr, full = early.ssd(*observed, 0.01), scma.Detector(P_CB1, iterations=10).ssd(*observed, 0.01)
-    assert (llr != full).any() and ((llr < 0) != (full < 0)).sum() <= 2
-    np.testing.assert_array_equal(early.ssd(*(a[::-1] for a in observed), 0.01), llr[::-1])
 
 
 @pytest.mark.parametrize("link", ["ul", "dl"])

@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: 6, or 3 if coded (in Python, a Curve's is 6 for both)",
     )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
-    link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
+    link.add_argument("--early-stop", action="store_true", help="skip proved blocks' iterations")
     link.add_argument("--engine", choices=ENGINES, default="array")
 
     fading = parser.add_argument_group("fading", "Each takes a list, such as 0:25:100 or 10,100.")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from scma import checks
 from scma.codebook import CodebookLike, as_codebook
+from scma.link.antennas import receive_antennas
 from scma.link.detector_graph import detector_graphs
 from scma.link.observation import (
     AwgnObservation,
@@ -50,13 +51,15 @@ class Detector:
         own `function(codebook, seen, prior)`, which returns posterior LLRs.
     schedule: `flooding` updates all resources from the last iteration's messages; `serial` takes
         them in turn, with the newest, and needs fewer iterations.
-    early_stop: end a block's iterations once every user has settled. Decisions hardly change, but
-        the LLRs' sizes do.
+    early_stop: a block stops after one max-log iteration if that proves which codewords are the
+        likeliest. It adds no errors, but such a block's LLRs are smaller than the full ones. It
+        does nothing with priors.
 
     Each method takes n blocks and returns float32 LLRs (n, J, log2 M), ln P(0)/P(1), limited to
     +-LLR_LIMIT. `n0` is the complex noise variance: a number, or (n,), (n, 1), (K,), (1, K) or
     (n, K). `prior` holds LLRs in the result's shape. With `extrinsic`, each bit's own prior is left
-    out of its result. A block with a NaN or infinite sample or gain gets zero LLRs.
+    out of its result. A block with a NaN or infinite sample or gain gets zero LLRs. For up
+    to 16 receive antennas, give y and the gains one more axis, after the first.
     """
 
     def __init__(
@@ -111,7 +114,21 @@ class Detector:
         known = None if prior is None else checks.llrs("prior", prior, shape)
         if isinstance(self._algorithm, UserPart):
             return self._call(self._algorithm, seen, known, bool(extrinsic), shape)
-        return self._run_kernel(seen, known, bool(extrinsic))
+        return self._run_kernel(self.kernel_arguments(), seen, known, bool(extrinsic))
+
+    def flips(self, seen: Observation, word: np.ndarray) -> np.ndarray:
+        """Each bit's LLR if all others are as the signs of `word`, (n, J, log2 M), say.
+
+        That is the extrinsic result for certain priors, at a small part of its cost.
+        """
+        if not self.is_compiled:
+            return self.detect(seen, np.copysign(np.float32(LLR_LIMIT), word), extrinsic=True)
+        seen.check_fits(self.codebook.resources, self.codebook.users)
+        checks.shape(
+            "word", word, (len(seen), self.codebook.users, self.codebook.bits_per_codeword)
+        )
+        settings = kernels.DetectorSettings(kernels.Algorithm.FLIPS, 1, False, False)
+        return self._run_kernel((*self._graphs, settings), seen, word, True)
 
     def ssd(
         self,
@@ -172,15 +189,17 @@ class Detector:
         return array
 
     def _run_kernel(
-        self, seen: Observation, prior: np.ndarray | None, extrinsic: bool
+        self, arguments: tuple, seen: Observation, prior: np.ndarray | None, extrinsic: bool
     ) -> np.ndarray:
-        if seen.antennas != 1:
-            raise ValueError(f"{self._algorithm} takes one receive antenna, not {seen.antennas}")
+        antennas = receive_antennas(seen.y, seen.resources)
         channel, is_complex = _KERNEL_CHANNELS[type(seen)]
         gains = [_rows(gain, is_complex) for gain in seen.gains.values()]
-        gain, gain_q, *_ = *(gains or [np.ones((1, seen.resources), np.float32)] * 2), None
+        gain, gain_q, *_ = (
+            *(gains or [np.ones((1, antennas * seen.resources), np.float32)] * 2),
+            None,
+        )
         llr, invalid, repeated = kernels.detect(
-            *self.kernel_arguments(),
+            *arguments,
             channel,
             _rows(seen.y, is_complex=True),
             gain,

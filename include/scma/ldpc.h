@@ -23,13 +23,17 @@ class LdpcEncoder {
               const std::vector<uint32_t>& sent);
 
   size_t k() const { return k_; }
-  size_t n() const { return sent_.size(); }
+  size_t n() const { return n_; }
   void Encode(const uint8_t* information, size_t frames, uint8_t* codewords) const;
 
  private:
-  size_t k_, lifting_, blocks_, stride_;
+  struct Run {
+    size_t start, length;
+  };
+
+  size_t k_, n_, lifting_, blocks_, stride_;
   std::vector<Step> steps_;
-  std::vector<uint32_t> sent_;  // As offsets into the working copy.
+  std::vector<Run> sent_;  // In the working copy.
 };
 
 // The first k variables are the information bits. Checks are updated in their order here.
@@ -47,17 +51,37 @@ struct LdpcGraph {
   bool repeats = false;
 };
 
+// Sum-product is exact, in float. The others work in 16 bits; check_rules-inl.h has them.
+enum class CheckRule { kSumProduct, kMinStar, kMinSum };
+
+// Where a frame's bits lie among those of other users: bit i is `places[user * n + i]` after
+// `source` in the input, and as far after `target` in the extrinsic output.
+struct Interleaving {
+  struct Frame {
+    int64_t user, source, target;
+  };
+  const int32_t* places = nullptr;  // Null if the frames are plain rows.
+  const Frame* frames = nullptr;
+};
+
 struct LdpcJob {
   const float* llr;  // (frames, n), without NaN.
   size_t frames;
   int iterations;
-  bool min_sum;     // 16-bit offset min-sum instead of float sum-product.
+  CheckRule rule;
   bool early_stop;  // A frame ends with the first iteration that satisfies its checks.
 
   uint8_t* bits;             // (frames, k)
   bool* success;             // Every check holds, and no information bit is a tie.
   int32_t* iterations_used;  // For each frame.
   float* extrinsic;          // (frames, n), or null.
+
+  // For iterative detection and decoding.
+  Interleaving interleaving = {};
+  bool gives_up = false;  // A frame also ends once its checks are too far from holding.
+  float certain = 0;  // If not zero, a success gives its codeword as extrinsic LLRs of this size.
+  float damping = 1;  // The factor on the other extrinsic LLRs.
+  int period = 1;     // Frames end only after a multiple of so many iterations, or after the last.
 };
 
 // A frame's result does not depend on the frames around it.

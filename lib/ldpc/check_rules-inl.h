@@ -1,5 +1,5 @@
 // How a check answers its variables. A rule's Update takes each variable's posterior less the
-// check's last message, and gives the new messages.
+// check's last message, sends the new messages, and returns how sure the check is of its parity.
 //
 // Inputs and messages are limited, but posteriors never are. So a posterior less its input is the
 // true sum of its messages, however large the input.
@@ -26,7 +26,7 @@ struct SumProduct {
   static constexpr T kTie = 1e-3f;  // Well above what Exp2's error makes of no information.
 
   template <class Send>
-  static HWY_INLINE void Update(const V* in, size_t degree, V signs, Send& send) {
+  static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
     V q[LdpcGraph::kLargestDegree], even_before[LdpcGraph::kLargestDegree],
         odd_before[LdpcGraph::kLargestDegree];
     for (size_t i = 0; i < degree; ++i) q[i] = Exp2<T>(hn::Neg(hn::Abs(in[i])));
@@ -44,6 +44,7 @@ struct SumProduct {
       send(i, hn::CopySign(Log2Ratio<T>(agree, differ), hn::Xor(signs, in[i])));
       Absorb(q[i], even, odd);
     }
+    return Log2Ratio<T>(even, odd + floor);
   }
 
  private:
@@ -54,37 +55,104 @@ struct SumProduct {
   }
 };
 
-// The smallest of the other magnitudes, less an offset, in 16 bits.
-struct OffsetMinSum {
+struct FixedPoint {
   using T = int16_t;
   using V = Vector<T>;
   static constexpr float kUnitsPerLlr = 32;
   static constexpr float kLargestInput = 120;
   static constexpr T kTie = 1;
-  static constexpr T kOffset = 16;
   static constexpr T kLargestMessage = 960;
   static_assert(kLargestInput * kUnitsPerLlr +
                     LdpcGraph::kLargestVariableDegree * kLargestMessage <=
                 INT16_MAX);
 
+ protected:
+  // max(a - b, 0), for values that are not negative.
+  static HWY_INLINE V Excess(V a, V b) {
+    const hn::ScalableTag<uint16_t> du;
+    return hn::BitCast(hn::ScalableTag<T>(),
+                       hn::SaturatedSub(hn::BitCast(du, a), hn::BitCast(du, b)));
+  }
+
+  // `value`, negated where `sign` is negative.
+  static HWY_INLINE V Signed(V value, V sign) {
+#if HWY_TARGET == HWY_AVX3
+    return V{_mm512_mask_sub_epi16(value.raw, _mm512_movepi16_mask(sign.raw),
+                                   _mm512_setzero_si512(), value.raw)};
+#elif HWY_TARGET == HWY_AVX2
+    return V{_mm256_sign_epi16(value.raw, hn::Or(sign, Splat<T>(1)).raw)};
+#else
+    return hn::IfThenElse(sign < Splat<T>(0), hn::Neg(value), value);
+#endif
+  }
+
+  // Sends `for_least` to the inputs of size `least`, and `usual` to the others.
   template <class Send>
-  static HWY_INLINE void Update(const V* in, size_t degree, V signs, Send& send) {
-    const V zero = Splat<T>(0), offset = Splat<T>(kOffset);
+  static HWY_INLINE void SendAll(const V* in, size_t degree, V signs, V least, V for_least, V usual,
+                                 Send& send) {
+    // With the sign of all inputs applied here, each edge has only its own left to take out.
+    usual = Signed(usual, signs), for_least = Signed(for_least, signs);
+    for (size_t i = 0; i < degree; ++i) {
+      send(i, Signed(hn::IfThenElse(hn::Abs(in[i]) == least, for_least, usual), in[i]));
+    }
+  }
+};
+
+// The smallest of the other magnitudes, less an offset.
+struct OffsetMinSum : FixedPoint {
+  static constexpr T kOffset = 16;
+
+  template <class Send>
+  static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
+    const V offset = Splat<T>(kOffset);
     V least = Splat<T>(kLargestMessage + kOffset), second = least;
     for (size_t i = 0; i < degree; ++i) {
       const V magnitude = hn::Abs(in[i]);
       second = hn::Min(second, hn::Max(least, magnitude));
       least = hn::Min(least, magnitude);
     }
-    // With the sign of all inputs applied here, each edge has only its own left to take out.
-    const auto negative = signs < zero;
-    V usual = hn::Max(least - offset, zero), for_least = hn::Max(second - offset, zero);
-    usual = hn::IfThenElse(negative, zero - usual, usual);
-    for_least = hn::IfThenElse(negative, zero - for_least, for_least);
-    for (size_t i = 0; i < degree; ++i) {
-      const V message = hn::IfThenElse(hn::Abs(in[i]) == least, for_least, usual);
-      send(i, hn::IfThenElse(in[i] < zero, zero - message, message));
+    const V usual = Excess(least, offset);
+    SendAll(in, degree, signs, least, Excess(second, offset), usual, send);
+    return usual;
+  }
+};
+
+// Sum-product for little more than the cost of min-sum, after the "approximate min*" rule. The
+// weakest input gets the combination of the others. They all get the combination of every input,
+// which their own hardly moves. Strong inputs hardly count either, so only the weakest of each
+// group is combined, and the weakest of the rest.
+struct MinStar : FixedPoint {
+  template <class Send>
+  static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
+    V least = Splat<T>(kLargestMessage), others = least + least, runner_up = others;
+    HWY_UNROLL(5)
+    for (size_t first = 0; first < degree; first += kGroup) {
+      V low = hn::Abs(in[first]);
+      for (size_t i = first + 1; i < first + kGroup; ++i) {
+        if (i >= degree) break;
+        const V magnitude = hn::Abs(in[i]);
+        runner_up = hn::Min(runner_up, hn::Max(low, magnitude));
+        low = hn::Min(low, magnitude);
+      }
+      others = first ? Combine(others, hn::Max(least, low)) : hn::Max(least, low);
+      least = hn::Min(least, low);
     }
+    others = hn::Min(Combine(others, runner_up), Splat<T>(kLargestMessage));
+    const V usual = Combine(others, least);
+    SendAll(in, degree, signs, least, others, usual, send);
+    return usual;
+  }
+
+ private:
+  static constexpr size_t kGroup = 4;
+  static constexpr T kCorrection = 21;  // f(0) is 22 units; one less gives the lowest BLER.
+
+  // The size of the LLR of two bits' sum is min(a, b) - f(|a - b|) + f(a + b), with
+  // f(x) = ln(1 + e^-x). Here f is a straight line of slope -1/4, down to zero.
+  static HWY_INLINE V Combine(V a, V b) {
+    const V low = hn::Min(a, b), gap = hn::Max(a, b) - low;
+    return low -
+           hn::Min(Excess(Splat<T>(kCorrection), hn::ShiftRight<2>(gap)), hn::ShiftRight<1>(low));
   }
 };
 

@@ -7,7 +7,7 @@
 namespace scma {
 namespace {
 
-constexpr size_t kWord = 16;  // Bits are bytes here, and this many are added at once.
+constexpr size_t kWord = 48;  // Bits are bytes here, and this many are added at once.
 
 }  // namespace
 
@@ -15,6 +15,7 @@ constexpr size_t kWord = 16;  // Bits are bytes here, and this many are added at
 LdpcEncoder::LdpcEncoder(size_t k, size_t lifting, size_t blocks, std::vector<Step> steps,
                          const std::vector<uint32_t>& sent)
     : k_(k),
+      n_(sent.size()),
       lifting_(lifting),
       blocks_(blocks),
       stride_(2 * lifting + kWord),
@@ -29,16 +30,18 @@ LdpcEncoder::LdpcEncoder(size_t k, size_t lifting, size_t blocks, std::vector<St
   for (uint32_t position : sent) valid &= position < lifting * blocks;
   if (!valid) throw std::invalid_argument("the encoder's steps do not fit its blocks");
   for (uint32_t position : sent) {
-    sent_.push_back(static_cast<uint32_t>(position / lifting * stride_ + position % lifting));
+    const size_t offset = position / lifting * stride_ + position % lifting;
+    if (sent_.empty() || sent_.back().start + sent_.back().length != offset)
+      sent_.push_back({offset, 0});
+    ++sent_.back().length;
   }
 }
 
 void LdpcEncoder::Encode(const uint8_t* information, size_t frames, uint8_t* codewords) const {
   std::vector<uint8_t> storage(blocks_ * stride_);
   uint8_t* const frame = storage.data();
-  const size_t lifting = lifting_, stride = stride_, length = sent_.size();
-  const uint32_t* const sent = sent_.data();
-  for (; frames > 0; --frames, information += k_, codewords += length) {
+  const size_t lifting = lifting_, stride = stride_;
+  for (; frames > 0; --frames, information += k_) {
     for (size_t start = 0; start < k_; start += lifting) {
       uint8_t* block = frame + start / lifting * stride;
       std::copy_n(information + start, std::min(lifting, k_ - start), block);
@@ -56,7 +59,7 @@ void LdpcEncoder::Encode(const uint8_t* information, size_t frames, uint8_t* cod
       }
       std::copy_n(target, lifting, target + lifting);
     }
-    for (size_t i = 0; i < length; ++i) codewords[i] = frame[sent[i]];
+    for (const Run& run : sent_) codewords = std::copy_n(frame + run.start, run.length, codewords);
   }
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "bindings.h"
+#include "scma/cancellation.h"
 
 namespace scma {
 namespace {
@@ -23,7 +24,9 @@ Rows ToRows(const std::optional<py::array>& array, size_t blocks) {
 py::tuple DetectArrays(const Graph& merged, const Graph& exact, const DetectorSettings& settings,
                        Channel channel, const py::array& y, const py::array& gain,
                        const std::optional<py::array>& gain_q, const py::array& n0,
-                       const std::optional<py::array>& prior, bool extrinsic) {
+                       const std::optional<py::array>& prior, bool extrinsic,
+                       const std::optional<Array<bool>>& known) {
+  Require(!known || (known->ndim() == 2 && known->shape(1) == exact.users), "wrong known users");
   const size_t blocks = Extent(y, 0);
   const Observation in{channel,
                        blocks,
@@ -38,7 +41,9 @@ py::tuple DetectArrays(const Graph& merged, const Graph& exact, const DetectorSe
   DetectionCounts counts;
   {
     py::gil_scoped_release release;
-    counts = Detect(merged, exact, settings, in, out);
+    counts =
+        known ? DetectAmidKnown(merged, exact, settings, in, known->data(), Extent(*known, 0), out)
+              : Detect(merged, exact, settings, in, out);
   }
   return py::make_tuple(llr, counts.invalid, counts.repeated);
 }

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from scma import checks
 from scma.codebook import CodebookLike
-from scma.link.detector import LLR_LIMIT, Algorithm, Detector
+from scma.link.codewords import Codewords
+from scma.link.detector import Algorithm, Detector
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
 from scma.link.observation import Observation, observe
-from scma.link.random import RandomStream
 from scma.link.user.code import UserCode
 from scma.link.user.part import UserPart
 
@@ -46,8 +46,6 @@ class BicmIdd:
         **options: Any,
     ) -> None:
         self.detector = Detector(codebook, algorithm, iterations, **options)
-        # With every user known, one iteration is all that a detector needs.
-        self._checker = Detector(self.detector.codebook, self.detector.algorithm, 1)
         if not isinstance(code, NrLdpc | UserCode):
             code = UserCode(UserPart.of("code", code))
         self.codebook, self.code = self.detector.codebook, code
@@ -56,15 +54,8 @@ class BicmIdd:
             "decoder_iterations", decoder_iterations, 1, MOST_ITERATIONS
         )
         users, width = self.codebook.users, self.codebook.bits_per_codeword
-        self.blocks = -(-code.n // width)
-        self._block_shape = -1, users, width
-        # Where each user's coded bits are in a frame of shape (blocks, J, log2 M), and the reverse.
-        # The padding reads from one place past the last coded bit.
-        grid = np.arange(self.blocks * users * width).reshape(self._block_shape)
-        orders = (RandomStream(seed, f"interleaver {j}").permutation(code.n) for j in range(users))
-        self._places = np.array([grid[:, j].ravel()[order] for j, order in enumerate(orders)])
-        self._sources = np.full(grid.size, self._places.size)
-        self._sources[self._places.ravel()] = np.arange(self._places.size)
+        self._words = Codewords(code, users, width, seed, self._decoder_iterations)
+        self.blocks = self._words.blocks
 
     @property
     def outer_iterations(self) -> int:
@@ -82,7 +73,7 @@ class BicmIdd:
     def encode(self, bits: ArrayLike) -> np.ndarray:
         """From (frames, J, k) to the bits for `scma.encode`, (frames * blocks, J, log2 M)."""
         information = checks.bits("bits", bits, ("frames", self.codebook.users, self.code.k))
-        return self._interleave(self.code.encode(information.reshape(-1, self.code.k)), 0)
+        return self._words.interleave(self.code.encode(information.reshape(-1, self.code.k)))
 
     def decode(
         self,
@@ -108,67 +99,47 @@ class BicmIdd:
             np.zeros((frames, users), bool),
             np.zeros(frames, int),
         )
-        self._iterate(seen, result)
-        if self.outer_iterations > 1 and (passed := result.success.all(axis=1)).any():
-            result.bits[passed] = self._mended(self._frames(seen, passed), result.bits[passed])
+        feedback = self._words.empty_feedback(frames)
+        self._iterate(seen, result, feedback)
+        if self.outer_iterations > 1:
+            self._mend(seen, result, feedback)
         return result
 
-    def _iterate(self, seen: Observation, result: BicmResult) -> None:
-        # Of the frames that are still being worked on.
-        active = np.arange(len(result.bits))
-        feedback = np.empty((*result.success.shape, self.code.n), np.float32)
+    def _iterate(self, seen: Observation, result: BicmResult, feedback: np.ndarray) -> None:
+        active = np.arange(len(result.bits))  # The frames that are still being worked on.
         llr = self.detector.detect(seen)
         for left in reversed(range(self.outer_iterations)):
             result.outer_iterations[active] += 1
-            rows, waiting = np.nonzero(~result.success[active])
-            decoded = self.code.decode_soft(
-                self._deinterleave(llr)[rows, waiting], self._decoder_iterations, extrinsic=left > 0
+            rows, users = np.nonzero(~result.success[active])
+            frames = active[rows]
+            wanted = (feedback, frames) if self.outer_iterations > 1 else None
+            result.bits[frames, users], result.success[frames, users] = self._words.decode(
+                llr, rows, users, wanted, is_last=not left
             )
-            result.bits[active[rows], waiting] = decoded.bits
-            result.success[active[rows], waiting] = decoded.success
             unfinished = ~result.success[active].all(axis=1)
             if not left or not unfinished.any():
                 break
-            # A decoder that stopped early has modest extrinsic LLRs, but its codeword is known.
-            if (known := decoded.success & unfinished[rows]).any():
-                decoded.extrinsic[known] = _certain(self.code.encode(decoded.bits[known]))
-            feedback[rows, waiting] = decoded.extrinsic
-            active, feedback = active[unfinished], feedback[unfinished]
-            seen = self._frames(seen, unfinished)
-            llr = self.detector.detect(seen, self._interleave(feedback, LLR_LIMIT), extrinsic=True)
+            if not unfinished.all():
+                active, seen = active[unfinished], seen.take(np.repeat(unfinished, self.blocks))
+            prior = feedback if len(active) == len(feedback) else feedback[active]
+            llr = self.detector.feed_back(
+                seen, prior.reshape(-1, *prior.shape[2:]), result.success[active]
+            )
 
-    def _mended(self, seen: Observation, bits: np.ndarray) -> np.ndarray:
+    def _mend(self, seen: Observation, result: BicmResult, feedback: np.ndarray) -> None:
         """Decode each user again, given the others' codewords, and keep the likelier codeword.
 
         Amid interference, checks can come to hold on a near neighbour of the sent codeword.
         """
-        messages = bits.reshape(-1, self.code.k)
-        words = self.code.encode(messages)
-        prior = _certain(self._interleave(words, 0))
-        llr = self._deinterleave(self._checker.detect(seen, prior, extrinsic=True))
-        llr = llr.reshape(words.shape)
-        again = self.code.decode_soft(llr, self._decoder_iterations, extrinsic=False)
-        rivals = np.flatnonzero(again.success & (again.bits != messages).any(axis=1))
-        if len(rivals):
-            flips = words[rivals].astype(np.float32) - self.code.encode(again.bits[rivals])
-            likelier = rivals[(flips * llr[rivals]).sum(axis=1) > 0]
-            messages[likelier] = again.bits[likelier]
-        return messages.reshape(bits.shape)
-
-    def _frames(self, seen: Observation, chosen: np.ndarray) -> Observation:
-        return seen if chosen.all() else seen.take(np.repeat(chosen, self.blocks))
-
-    def _deinterleave(self, llr: np.ndarray) -> np.ndarray:
-        """From the detector's LLRs to (frames, J, n)."""
-        return llr.reshape(-1, len(self._sources)).take(self._places, axis=1)
-
-    def _interleave(self, coded: np.ndarray, padding: float) -> np.ndarray:
-        frames = coded.reshape(-1, self._places.size)
-        if len(self._sources) > self._places.size:
-            frames = np.pad(frames, ((0, 0), (0, 1)), constant_values=padding)
-        return frames.take(self._sources, axis=1).reshape(self._block_shape)
-
-
-def _certain(bits: np.ndarray) -> np.ndarray:
-    """The LLRs of known bits."""
-    return np.float32(LLR_LIMIT) * (1 - 2 * bits.view(np.int8))
+        frames, users = np.nonzero(result.success & result.success.all(axis=1, keepdims=True))
+        if not len(frames):
+            return
+        llr = self.detector.flips(seen, feedback.reshape(-1, *feedback.shape[2:]))
+        bits, success = self._words.decode(llr, frames, users)
+        rivals = success & (bits != result.bits[frames, users]).any(axis=1)
+        if rivals.any():
+            frames, users, bits = frames[rivals], users[rivals], bits[rivals]
+            held = self.code.encode(result.bits[frames, users]).astype(np.float32)
+            changes = held - self.code.encode(bits)
+            likelier = (changes * self._words.take(llr, frames, users)).sum(axis=1) > 0
+            result.bits[frames[likelier], users[likelier]] = bits[likelier]

@@ -116,6 +116,15 @@ class Detector:
             return self._call(self._algorithm, seen, known, bool(extrinsic), shape)
         return self._run_kernel(self.kernel_arguments(), seen, known, bool(extrinsic))
 
+    def feed_back(self, seen: Observation, prior: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """The extrinsic LLRs of whole frames, for the users that are not yet `known` (frames, J).
+
+        The known users' priors must be certain. Their LLRs come back meaningless.
+        """
+        if not self.is_compiled:
+            return self.detect(seen, prior, extrinsic=True)
+        return self._run_kernel(self.kernel_arguments(), seen, prior, True, known)
+
     def flips(self, seen: Observation, word: np.ndarray) -> np.ndarray:
         """Each bit's LLR if all others are as the signs of `word`, (n, J, log2 M), say.
 
@@ -123,10 +132,6 @@ class Detector:
         """
         if not self.is_compiled:
             return self.detect(seen, np.copysign(np.float32(LLR_LIMIT), word), extrinsic=True)
-        seen.check_fits(self.codebook.resources, self.codebook.users)
-        checks.shape(
-            "word", word, (len(seen), self.codebook.users, self.codebook.bits_per_codeword)
-        )
         settings = kernels.DetectorSettings(kernels.Algorithm.FLIPS, 1, False, False)
         return self._run_kernel((*self._graphs, settings), seen, word, True)
 
@@ -189,7 +194,12 @@ class Detector:
         return array
 
     def _run_kernel(
-        self, arguments: tuple, seen: Observation, prior: np.ndarray | None, extrinsic: bool
+        self,
+        arguments: tuple,
+        seen: Observation,
+        prior: np.ndarray | None,
+        extrinsic: bool,
+        known: np.ndarray | None = None,
     ) -> np.ndarray:
         antennas = receive_antennas(seen.y, seen.resources)
         channel, is_complex = _KERNEL_CHANNELS[type(seen)]
@@ -207,6 +217,7 @@ class Detector:
             _rows(np.atleast_2d(seen.n0)),
             None if prior is None else _rows(prior),
             extrinsic,
+            known,
         )
         with self._lock:
             self.invalid_blocks += invalid

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from scma import checks
 from scma.link.nr_code import LARGEST_K, NrCode, select_base_graph
 from scma.link.simd import kernels
 
-DECODERS = ("sum-product", "min-sum")
+_RULES = {"sum-product": kernels.CheckRule.SUM_PRODUCT, "min-sum": kernels.CheckRule.MIN_SUM}
+DECODERS = tuple(_RULES)
 LARGEST_N = 1 << 16
 MOST_ITERATIONS = 1000
 
@@ -104,8 +105,13 @@ class NrLdpc:
         iterations = checks.integer("iterations", iterations, 1, MOST_ITERATIONS)
         with np.errstate(over="ignore"):
             values = np.require(values, np.float32, ["C", "A"])
-        options = self.decoder == "min-sum", bool(early_stop), bool(extrinsic)
+        options = _RULES[self.decoder], bool(early_stop), bool(extrinsic)
         return Decoded(*self._graph.decode(values, iterations, *options))
+
+    def kernel_arguments(self) -> tuple[Any, object]:
+        """The compiled graph, and the 16-bit form of the decoder's rule, for BICM-IDD."""
+        is_min_sum = self.decoder == "min-sum"
+        return self._graph, kernels.CheckRule.MIN_SUM if is_min_sum else kernels.CheckRule.MIN_STAR
 
     def __reduce__(self) -> tuple:
         return partial(NrLdpc, base_graph=self.base_graph, decoder=self.decoder), (self.k, self.n)

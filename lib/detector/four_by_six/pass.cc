@@ -70,8 +70,10 @@ template <class R>
 std::optional<Blocks> RunPassOfAnySize(const Layout& layout, const Job& job) {
   size_t points = 0;
   for (const Edge& edge : job.graph.edges) points = std::max(points, edge.points.size());
-  // With five points or fewer, the general code's smaller tables are faster at M = 8.
-  const bool four = job.graph.size == 4, eight = job.graph.size == 8 && points > 5;
+  // At M = 8 the general code is faster if its tables are a third of the size: with five points or
+  // fewer, or with two users known.
+  const bool four = job.graph.size == 4,
+             eight = job.graph.size == 8 && 3 * job.graph.table_entries > kResources * 8 * 8 * 8;
   if constexpr (!R::kLinear) {
     if (job.settings.early_stop) {
       if (four) return ProofPass<4>(layout, job).Run();

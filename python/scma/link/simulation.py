@@ -22,7 +22,7 @@ from scma.memory import reused_buffers
 # loop's has to fit the cache.
 _FUSED_BATCH, _GENERAL_BATCH = 1 << 18, 1 << 14
 # In frames. This fills the SIMD lanes; coded frames need more, as few reach later iterations.
-_LEAST_BATCH, _LEAST_CODED_BATCH = 16, 64
+_LEAST_BATCH, _LEAST_CODED_BATCH = 16, 128
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ void BindDetector(py::module_& module);
 void BindLdpc(py::module_& module);
 void BindMapping(py::module_& module);
 void BindMemory(py::module_& module);
+void BindRadio(py::module_& module);
 void BindSimulation(py::module_& module);
 
 }  // namespace scma

@@ -6,7 +6,7 @@ Names load on first use, so only the blocks need GNU Radio and `import scma` is 
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _SUBPACKAGES = ("analysis", "blocks", "codebook", "design", "experiment", "link", "radio")
 _ARRAY_NAMES = {
@@ -44,6 +44,8 @@ _BLOCK_NAMES = {
     "bicm_receiver": "blocks.coding",
     "burst_transmitter": "blocks.burst",
     "burst_receiver": "blocks.burst",
+    "radio_source": "blocks.device",
+    "radio_sink": "blocks.device",
     "transmitter": "blocks.hierarchical",
     "receiver": "blocks.hierarchical",
 }

@@ -1,9 +1,11 @@
 """What all figures share: their style, users' text, and saving."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from scma import storage
+from scma.experiment import fonts
 from scma.link.channel_models import CHANNELS, ChannelLike, channel_model
 
 FORMATS = (".png", ".pdf", ".svg")
@@ -75,6 +77,12 @@ def save_figure(figure: Any, path: storage.PathLike) -> None:
     import matplotlib
 
     check_figure_path(path)
-    # Journals refuse Type 3 fonts.
-    with matplotlib.rc_context({"pdf.fonttype": 42}), storage.atomic_write(path) as file:
+    # Journals refuse Type 3 fonts, but matplotlib can embed only TrueType in any other way.
+    font_type = 42 if fonts.add_fallbacks(figure) else 3
+    with (
+        matplotlib.rc_context({"pdf.fonttype": font_type}),
+        warnings.catch_warnings(),
+        storage.atomic_write(path) as file,
+    ):
+        warnings.filterwarnings("ignore", fonts.MISSING_GLYPH)
         figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)

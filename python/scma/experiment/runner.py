@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import IO
 
 from scma import checks, storage
+from scma.analysis.coincidence import warn_if_unfit
 from scma.experiment.chunks import PointProgress, run_chunk
 from scma.experiment.extension import carry_over
 from scma.experiment.results import Results
 from scma.experiment.settings import Sweep
 from scma.link.user.part import PartError
-from scma.workers import Running, Workers, open_workers
+from scma.workers import CallerWorker, Running, Workers, open_workers
 
 _SAVE_SECONDS = 0.5
 _PROGRESS_SECONDS = 0.25
@@ -44,6 +45,7 @@ def run(
     if workers is None and any(curve.engine == "flowgraph" for curve in sweep.curves):
         workers = max(checks.workers(None) // 2, 1)  # A flowgraph keeps two cores busy.
     count = checks.workers(workers)
+    warn_if_unfit((curve.codebook, curve.model) for curve in sweep.curves)
     results = Results(sweep)
     parts = {part.token: part for c in sweep.curves for part in c.parts.values()}.values()
     with ExitStack() as stack:
@@ -54,9 +56,10 @@ def run(
             stack.enter_context(_exclusive(storage.check_writable(out)))
             _resume(results, Path(out))
         if not results.complete:
-            # A user's code may hold the GIL, or keep state that threads would share.
-            processes = bool(parts) and count > 1
-            pool = stack.enter_context(open_workers(count, scheduler, processes=processes))
+            # A user's code may hold the GIL, keep state or never return, so it gets no threads.
+            pool: Workers = CallerWorker()
+            if scheduler or count > 1 or not parts:
+                pool = stack.enter_context(open_workers(count, scheduler, processes=bool(parts)))
             save = _Every(_SAVE_SECONDS, lambda: None if out is None else results.save(out))
             stack.callback(save.action)
             points = [PointProgress(results, point) for point in results.points]

@@ -10,9 +10,11 @@ from timing import Tables, best_rates
 _CHOICES: dict[str, dict[str, Any]] = {
     "mpa, 3 iterations": {"iterations": 3},
     "mpa, 6": {"iterations": 6},
+    "mpa, 6, early stop": {"iterations": 6, "early_stop": True},
     "mpa, 10": {"iterations": 10},
     "mpa, 10, early stop": {"iterations": 10, "early_stop": True},
     "mpa, 3, serial": {"iterations": 3, "schedule": "serial"},
+    "mpa, 3, serial, early stop": {"iterations": 3, "schedule": "serial", "early_stop": True},
     "mpa, 5, serial": {"iterations": 5, "schedule": "serial"},
     "max-log, 6": {"algorithm": "max-log"},
     "map": {"algorithm": "map"},

@@ -1,6 +1,7 @@
 """The detector on one core, called from Python."""
 
 import argparse
+import math
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,26 @@ def detection(codebook: Any, algorithm: str = "mpa", ebn0_db: float = 16, **opti
     return timed(lambda: detector.ssd(y, gain_i, gain_q, n0), blocks)
 
 
+def _with_antennas(channel: str, antennas: int) -> Trial:
+    detector, blocks = scma.Detector("p-cb1"), 1 << 13
+    book, shape = detector.codebook, (blocks, antennas, 4)
+    bits = RandomStream(0, "bits").bits(0, blocks, book.users, book.bits_per_codeword)
+    n0, links = book.n0(6), book.users if channel == "uplink" else 1
+    h = RandomStream(0, "gains").gaussian(0, math.prod(shape) * links).reshape(*shape, links)
+    y = math.sqrt(n0) * RandomStream(0, "noise").gaussian(0, math.prod(shape)).reshape(shape)
+    y += (h * scma.encode_users(book, bits)[:, None]).sum(axis=-1)
+    gains = h if channel == "uplink" else h[..., 0]
+    return timed(lambda: getattr(detector, channel)(y, gains, n0), blocks)
+
+
+def _antennas() -> Tables:
+    counts, rows = (1, 2, 4, 16), []
+    for channel in ("downlink", "uplink"):
+        rates = rates_by_round({str(r): _with_antennas(channel, r) for r in counts}, 50)
+        rows.append([channel, *(f"{np.median(rates['1'] / own):.2f}" for own in rates.values())])
+    yield ["Time over that of one antenna", *map(str, counts)], rows
+
+
 def _remapped(on_first: ArrayLike, on_second: ArrayLike) -> np.ndarray:
     """P-CB1 with these of its points on a user's first resource, and those on its second."""
     base = scma.Codebook.load("p-cb1")
@@ -60,6 +81,10 @@ def tables(arguments: argparse.Namespace) -> Tables:
     sets = scma.instruction_sets()
     cases = {
         "mpa": detection("p-cb1"),
+        "mpa, early stop at 18 dB": detection("p-cb1", ebn0_db=18, early_stop=True),
+        "the same, 3 serial iterations": detection(
+            "p-cb1", ebn0_db=18, iterations=3, schedule="serial", early_stop=True
+        ),
         "max-log": detection("p-cb1", "max-log"),
         "map": detection("p-cb1", "map"),
         "mpa, M=8": detection("p-cb3", ebn0_db=20),
@@ -95,3 +120,4 @@ def tables(arguments: argparse.Namespace) -> Tables:
             ["M=4 over M=8, median by turns", f"{np.median(pair['mpa'] / pair['mpa, M=8']):.2f}"],
         ],
     )
+    yield from _antennas()

@@ -43,7 +43,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     ]
     results = experiment.run(experiment.Sweep(curves, [3.25, 3.5, 3.75], 400))
     yield (
-        ["BPSK in AWGN, 25 iterations", "Eb/N0 at BLER 1e-2"],
+        ["BPSK in AWGN, 25 iterations in 16 bits", "Eb/N0 at BLER 1e-2"],
         [
             [decoder, crossing(points, 1e-2)]
             for decoder, points in zip(DECODERS, results.by_curve(), strict=True)

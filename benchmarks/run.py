@@ -15,6 +15,7 @@ SECTIONS = {
     "choices": "error rate and speed of each algorithm and schedule",
     "simulation": "whole sweeps against the detector alone; memory, loops, saving and Dask",
     "ldpc": "the decoder's speed and loss",
+    "coded": "the coded link's speed and BLER, beside a release",
     "bounds": "the time that analysis takes",
     "codebooks": "the designed codebooks against the paper's",
     "radio": "finding bursts, packet errors, and the gain of SSD",
@@ -42,7 +43,7 @@ def main() -> None:
         "--ldpc-peer", type=shlex.split, help="information bit/s for (853, 1024), 10 iterations"
     )
     parser.add_argument(
-        "--release", metavar="PYTHON", help="the Python of another gr-scma, to time its radio too"
+        "--release", metavar="PYTHON", help="the Python of another gr-scma, to compare with"
     )
     parser.add_argument("--seconds", type=float, default=3, help="for each timed figure (3)")
     arguments = parser.parse_args()

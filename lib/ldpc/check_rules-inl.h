@@ -117,13 +117,41 @@ struct OffsetMinSum : FixedPoint {
   }
 };
 
-// Sum-product for little more than the cost of min-sum, after the "approximate min*" rule. The
-// weakest input gets the combination of the others. They all get the combination of every input,
-// which their own hardly moves. Strong inputs hardly count either, so only the weakest of each
-// group is combined, and the weakest of the rest.
+// Sum-product in 16 bits. Large checks, which have most of a high-rate code's edges, take a short
+// cut that would cost small ones a tenth of a decibel or more.
 struct MinStar : FixedPoint {
   template <class Send>
   static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
+    return degree > kLargestExact ? Approximate(in, degree, signs, send)
+                                  : Exact(in, degree, signs, send);
+  }
+
+ private:
+  static constexpr size_t kLargestExact = 12, kGroup = 4;
+  // Of the parabola in Combine, with kCurve in units of 2^-15. They were chosen for the lowest BLER
+  // at rates from 1/5 to 5/6.
+  static constexpr T kReach = 112, kCurve = 54;
+
+  template <class Send>
+  static HWY_INLINE V Exact(const V* in, size_t degree, V signs, Send& send) {
+    V before[kLargestExact], all = Splat<T>(kLargestMessage);
+    for (size_t i = 0; i < degree; ++i) {
+      before[i] = all;
+      all = Combine(all, hn::Abs(in[i]));
+    }
+    V after = Splat<T>(2 * kLargestMessage);
+    for (size_t i = degree; i-- > 0;) {
+      send(i, Signed(Combine(before[i], after), hn::Xor(signs, in[i])));
+      after = Combine(after, hn::Abs(in[i]));
+    }
+    return all;
+  }
+
+  // The "approximate min*" rule. The weakest input gets the combination of the others. They all get
+  // the combination of every input, which their own hardly moves. Strong inputs hardly count
+  // either, so only the weakest of each group is combined, and the weakest of the rest.
+  template <class Send>
+  static HWY_INLINE V Approximate(const V* in, size_t degree, V signs, Send& send) {
     V least = Splat<T>(kLargestMessage), others = least + least, runner_up = others;
     HWY_UNROLL(5)
     for (size_t first = 0; first < degree; first += kGroup) {
@@ -143,16 +171,12 @@ struct MinStar : FixedPoint {
     return usual;
   }
 
- private:
-  static constexpr size_t kGroup = 4;
-  static constexpr T kCorrection = 21;  // f(0) is 22 units; one less gives the lowest BLER.
-
   // The size of the LLR of two bits' sum is min(a, b) - f(|a - b|) + f(a + b), with
-  // f(x) = ln(1 + e^-x). Here f is a straight line of slope -1/4, down to zero.
+  // f(x) = ln(1 + e^-x). Here f is a parabola that comes down to zero at kReach.
   static HWY_INLINE V Combine(V a, V b) {
     const V low = hn::Min(a, b), gap = hn::Max(a, b) - low;
-    return low -
-           hn::Min(Excess(Splat<T>(kCorrection), hn::ShiftRight<2>(gap)), hn::ShiftRight<1>(low));
+    const V near = Excess(Splat<T>(kReach), gap), fall = hn::Min(low + low, near);
+    return low - hn::MulFixedPoint15(fall * (near + near - fall), Splat<T>(kCurve));
   }
 };
 

@@ -73,3 +73,34 @@ def test_the_last_pass_mends_a_wrong_codeword_whose_checks_held(rng):
         link.code.fooled = False
         result = link.decode(scma.Observation.ssd(*observed, n0))
         assert result.success.all() and (result.bits != bits).sum() == errors
+
+
+class ExactLdpc(scma.NrLdpc):
+    """A subclass takes the general path: float sum-product, which never gives a word up."""
+
+
+@pytest.mark.parametrize(
+    ("k", "n", "ebn0_db", "frames"),
+    [(853, 1024, 7.7, 64), (256, 512, 4.3, 128), (40, 301, 2.2, 256)],
+)
+def test_the_fast_decoder_loses_no_more_words_than_the_exact_one(rng, k, n, ebn0_db, frames):
+    fast, exact = (scma.BicmIdd("ami-cb1", code(k, n)) for code in (scma.NrLdpc, ExactLdpc))
+    bits, observed, n0 = transmit(rng, fast, "ssd", frames, ebn0_db)
+    ours, theirs = (
+        (link.decode("ssd", *observed, n0=n0).bits != bits).any(axis=2).sum(axis=1)
+        for link in (fast, exact)
+    )
+    assert theirs.sum() > 20
+    assert ours.sum() <= theirs.sum() + 3 * np.sqrt(np.square(ours - theirs).sum())
+
+
+@pytest.mark.kernel
+@pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
+def test_a_frames_result_does_not_depend_on_the_others(instruction_set, rng, decoder):
+    link = scma.BicmIdd("ami-cb2", scma.NrLdpc(100, 200, decoder=decoder), decoder_iterations=11)
+    _, observed, n0 = transmit(rng, link, "ssd", 12, 7)
+    seen = scma.Observation.ssd(*observed, n0)
+    together = link.decode(seen)
+    assert 0 < together.success.mean() < 1
+    for frame, blocks in enumerate(np.split(np.arange(len(seen)), 12)):
+        np.testing.assert_array_equal(link.decode(seen.take(blocks)).bits[0], together.bits[frame])

@@ -8,7 +8,7 @@ from scma.link.random import RandomStream
 
 # NR LDPC's graph has loops, so the extrinsic LLRs of a word that failed are too sure. They are fed
 # back at this share of their size.
-_DAMPING = 0.7
+_DAMPING = 0.8
 
 
 class Codewords:

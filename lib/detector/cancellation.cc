@@ -21,7 +21,7 @@ Graph WithoutKnown(const Graph& graph, const bool* known) {
 // Costs are in entries of a whole table. Uneven tables have no unrolled code, and the subtraction
 // and the messages cost the same whoever is known.
 bool Pays(const Graph& graph, const bool* known) {
-  double cost = 5.0 * graph.edges.size() * graph.size;
+  double cost = 5.5 * graph.edges.size() * graph.size;
   for (const Graph::Resource& resource : graph.resources) {
     double entries = 1.4;
     for (int e = resource.first_edge; e < resource.first_edge + resource.degree; ++e) {

@@ -38,13 +38,15 @@ struct SumProduct {
     }
     even = Splat<T>(1), odd = Splat<T>(0);
     const V floor = Splat<T>(0x1p-60);  // Limits a message to an LLR of 41.
+    V size = odd;
     for (size_t i = degree; i-- > 0;) {
       const V agree = hn::MulAdd(even_before[i], even, odd_before[i] * odd);
       const V differ = hn::MulAdd(even_before[i], odd, hn::MulAdd(odd_before[i], even, floor));
-      send(i, hn::CopySign(Log2Ratio<T>(agree, differ), hn::Xor(signs, in[i])));
+      size = Log2Ratio<T>(agree, differ);
+      send(i, hn::CopySign(size, hn::Xor(signs, in[i])));
       Absorb(q[i], even, odd);
     }
-    return Log2Ratio<T>(even, odd + floor);
+    return hn::Min(size, hn::Abs(in[0]));  // Near enough, and it spares a logarithm.
   }
 
  private:
@@ -134,17 +136,20 @@ struct MinStar : FixedPoint {
 
   template <class Send>
   static HWY_INLINE V Exact(const V* in, size_t degree, V signs, Send& send) {
-    V before[kLargestExact], all = Splat<T>(kLargestMessage);
-    for (size_t i = 0; i < degree; ++i) {
-      before[i] = all;
-      all = Combine(all, hn::Abs(in[i]));
-    }
-    V after = Splat<T>(2 * kLargestMessage);
-    for (size_t i = degree; i-- > 0;) {
+    const V limit = Splat<T>(kLargestMessage);
+    if (degree == 1) return send(0, limit), limit;
+    V before[kLargestExact];
+    before[1] = hn::Min(hn::Abs(in[0]), limit);
+    for (size_t i = 2; i < degree; ++i) before[i] = Combine(before[i - 1], hn::Abs(in[i - 1]));
+    const size_t last = degree - 1;
+    send(last, Signed(before[last], hn::Xor(signs, in[last])));
+    V after = hn::Min(hn::Abs(in[last]), limit);
+    for (size_t i = last - 1; i > 0; --i) {
       send(i, Signed(Combine(before[i], after), hn::Xor(signs, in[i])));
       after = Combine(after, hn::Abs(in[i]));
     }
-    return all;
+    send(0, Signed(after, hn::Xor(signs, in[0])));
+    return Combine(after, before[1]);
   }
 
   // The "approximate min*" rule. The weakest input gets the combination of the others. They all get

@@ -29,6 +29,7 @@ class LayeredDecoder {
         job_(job),
         posterior_(graph.variables),
         messages_(graph.edges.size()),
+        offsets_(graph.edges.size()),
         inputs_(kWidth * graph.variables),
         outputs_(kWidth * graph.variables),
         sums_(graph.variables),
@@ -36,7 +37,10 @@ class LayeredDecoder {
         spare_(graph.sent.size()) {
     std::fill_n(inputs_.get(), kWidth * graph.variables, T{0});
     for (size_t v = 0; v < graph.variables; ++v) posterior_[v] = Splat<T>(0);
-    for (size_t e = 0; e < graph.edges.size(); ++e) messages_[e] = Splat<T>(0);
+    for (size_t e = 0; e < graph.edges.size(); ++e) {
+      messages_[e] = Splat<T>(0);
+      offsets_[e] = static_cast<uint32_t>(graph.edges[e] * sizeof(V));
+    }
     for (size_t i = 0; i < graph.sent.size(); ++i) {
       if (i == 0 || graph.sent[i] != graph.sent[i - 1] + 1) runs_.push_back({i, graph.sent[i], 0});
       ++runs_.back().length;
@@ -95,10 +99,14 @@ class LayeredDecoder {
   struct SentRun {
     size_t bit, variable, length;
   };
+  // An offset in bytes spares each access a shift.
+  static HWY_INLINE V& At(V* posterior, uint32_t offset) {
+    return *reinterpret_cast<V*>(reinterpret_cast<char*>(posterior) + offset);
+  }
   struct Sender {
     HWY_INLINE void operator()(size_t i, V message) {
       messages[i] = message;
-      posterior[variables[i]] = in[i] + message;
+      At(posterior, variables[i]) = in[i] + message;
     }
     V *messages, *posterior;
     const uint32_t* variables;
@@ -180,7 +188,7 @@ class LayeredDecoder {
   HWY_NOINLINE void Iterate(Mask fresh) {
     constexpr size_t kGroup = 128;  // So many checks' agreements fit 16 bits.
     V* messages = messages_.get();
-    const uint32_t* variables = graph_.edges.data();
+    const uint32_t* variables = offsets_.get();
     const uint32_t* degrees = graph_.degrees.data();
     std::fill_n(agreement_, kWidth, 0.0f);
     for (size_t left = graph_.degrees.size(); left > 0;) {
@@ -214,7 +222,7 @@ class LayeredDecoder {
     Sender send{messages, posterior_.get(), variables, in};
     V signs = Splat<T>(0);
     for (size_t i = 0; i < degree; ++i) {
-      const V posterior = send.posterior[variables[i]];
+      const V posterior = At(send.posterior, variables[i]);
       in[i] = hn::IfThenElse(fresh, posterior, posterior - messages[i]);
       signs = hn::Xor(signs, in[i]);
     }
@@ -228,12 +236,12 @@ class LayeredDecoder {
   Mask Satisfied(Mask lanes) const {
     const hn::ScalableTag<T> d;
     const hn::RebindToSigned<decltype(d)> di;
-    const V* posterior = posterior_.get();
-    const uint32_t* variables = graph_.edges.data();
+    V* posterior = posterior_.get();
+    const uint32_t* variables = offsets_.get();
     for (const uint32_t degree : graph_.degrees) {
       if (hn::AllFalse(d, lanes)) return lanes;
       V signs = Splat<T>(0);
-      for (size_t i = 0; i < degree; ++i) signs = hn::Xor(signs, posterior[*variables++]);
+      for (size_t i = 0; i < degree; ++i) signs = hn::Xor(signs, At(posterior, *variables++));
       lanes = hn::AndNot(hn::RebindMask(d, hn::BitCast(di, signs) < hn::Zero(di)), lanes);
     }
     V least = Splat<T>(Rule::kTie);
@@ -302,6 +310,7 @@ class LayeredDecoder {
   const LdpcGraph& graph_;
   const LdpcJob& job_;
   Buffer<V> posterior_, messages_;
+  Buffer<uint32_t> offsets_;    // Of each edge's variable in posterior_.
   Buffer<T> inputs_, outputs_;  // Lane by lane.
   Buffer<float> sums_, row_, spare_;
   float agreement_[kWidth];  // The sum of the checks', in the last iteration.

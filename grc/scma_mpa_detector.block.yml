@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: channel
   label: Channel
@@ -103,53 +103,72 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: invert_llr
+  label: LLR Sign
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Positive means 0, Positive means 1 (gr-fec)]
+  hide: ${ 'none' if invert_llr else 'part' }
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: gain_i
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if channel != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ channel != 'ssd' }
 - label: gain_q
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if channel != 'ssd' else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ channel != 'ssd' }
 - label: h
   domain: stream
-  dtype: complex
-  vlen: ${ resources * (users if channel == 'uplink' else 1) }
+  dtype: ${ 'message' if channel in ('ssd', 'awgn') else 'complex' }
+  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
   hide: ${ channel in ('ssd', 'awgn') }
 - label: n0
   domain: stream
-  dtype: float
-  vlen: ${ resources }
+  dtype: ${ 'message' if not n0_input else 'float' }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ not n0_input }
 - label: prior
   domain: stream
-  dtype: float
-  multiplicity: ${ users }
+  dtype: ${ 'float' if prior_input else 'message' }
+  multiplicity: ${ 1 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
   hide: ${ not prior_input }
 
 outputs:
 - label: out
   domain: stream
   dtype: ${ output.type }
-  multiplicity: ${ 1 if user else users }
+  multiplicity: ${ 1 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 0 < rate <= 1 }
 - ${ 1 <= iterations <= 1000 }
-- ${ 0 <= user <= users }
+- ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
 
 templates:
   imports: from gnuradio import scma
@@ -162,6 +181,7 @@ templates:
         schedule='${schedule}', early_stop=${early_stop},
         output='${output}', user=${user} or None,
         n0_input=${n0_input}, prior_input=${prior_input},
+        invert_llr=${invert_llr}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
   callbacks:
@@ -179,13 +199,24 @@ documentation: |-
   bits (0 or 1) or LLRs, ln P(0)/P(1), for each codeword. A codeword with a NaN or
   infinite sample gives zeros.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
 
   Iterations: can change while running. The serial schedule needs fewer. Stop Early ends
   them once all users have settled, which changes the size of the LLRs.
+
+  LLR Sign: gr-fec's decoders and GNU Radio's soft demappers take a positive value for a
+  one, the opposite of ln P(0)/P(1). Choose Positive means 1 to work with them, or every
+  bit comes out wrong.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: delay
   label: Delay (slots)
@@ -64,42 +64,61 @@ parameters:
   label: Output
   dtype: enum
   default: bits
-  options: [bits, llr]
-  option_labels: [Hard bits, LLRs]
+  options: [bits, llr, extrinsic]
+  option_labels: [Hard bits, LLRs, Extrinsic LLRs]
   option_attributes:
-    type: [byte, float]
+    type: [byte, float, float]
 - id: user
   label: User (0 = all)
   dtype: int
   default: '0'
   hide: ${ 'none' if user else 'part' }
+- id: invert_llr
+  label: LLR Sign
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Positive means 0, Positive means 1 (gr-fec)]
+  hide: ${ 'none' if invert_llr else 'part' }
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 - label: h
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
 - label: out
   domain: stream
   dtype: ${ output.type }
-  multiplicity: ${ 1 if user else users }
+  multiplicity: ${ 1 if combined or user > 0 else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ 0 <= delay <= 65536 }
 - ${ n0 > 0 }
 - ${ -300 <= ebn0_db <= 300 }
 - ${ 0 < rate <= 1 }
 - ${ 1 <= iterations <= 1000 }
-- ${ 0 <= user <= users }
+- ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
 
 templates:
   imports: from gnuradio import scma
@@ -110,6 +129,7 @@ templates:
         delay=${delay},
         iterations=${iterations}, algorithm='${algorithm}',
         output='${output}', user=${user} or None,
+        invert_llr=${invert_llr}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
   callbacks:
@@ -124,12 +144,23 @@ documentation: |-
   Output: one stream for each user, or only for the chosen one, counted from 1: log2 M
   bits (0 or 1) or LLRs, ln P(0)/P(1), for each codeword.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Delay: that of the transmitter.
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
+
+  LLR Sign: gr-fec's decoders and GNU Radio's soft demappers take a positive value for a
+  one, the opposite of ln P(0)/P(1). Choose Positive means 1 to work with them, or every
+  bit comes out wrong.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

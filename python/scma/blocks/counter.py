@@ -1,14 +1,17 @@
 """The error counter."""
 
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pmt
 
 from scma import checks
-from scma.blocks.stream import Port, StreamBlock
-from scma.codebook.codebook import MOST_USERS
+from scma.blocks.ports import Port, Users
+from scma.blocks.settings import user_count
+from scma.blocks.stream import StreamBlock
+from scma.codebook import CodebookLike, as_codebook
 from scma.link.counting import ErrorCounts, errors_by_trial
 
 _REPORT = pmt.intern("report")
@@ -21,12 +24,17 @@ class error_counter(StreamBlock):
     with the block that reaches `max_errors`, `max_block_errors` or `max_bits`; 0 is no limit.
     After every `interval` blocks, the BER so far goes to the optional float output, and the counts
     to the message port `report`. `counts` and `block_counts` hold the results.
+
+    If `combined`, there is one input of sent bits and one of received ones. A `codebook` sets
+    `users`, and a `block_bits` of 0 to its log2 M. `watched` is as in `restart`.
     """
 
     # The sent bits wait here while their codewords cross the longest quadrature delay.
     buffer_items = 1 << 19
     items_per_call = 1 << 18
     required_outputs = 0
+    # Padding would be counted as bits, and perhaps as errors.
+    pads = False
 
     def __init__(
         self,
@@ -37,16 +45,23 @@ class error_counter(StreamBlock):
         *,
         max_block_errors: int = 0,
         interval: int = 100_000,
+        codebook: CodebookLike | None = None,
+        combined: bool = False,
+        watched: Any = None,
     ) -> None:
-        self._users = checks.integer("users", users, 1, MOST_USERS)
+        self._users = user_count(users, codebook)
+        self._layout = Users(self._users, combined)
+        if codebook is not None and block_bits == 0:
+            block_bits = as_codebook(codebook).bits_per_codeword
         self._width = checks.integer("block_bits", block_bits, 1, 1 << 16)
         self._max_errors = checks.integer("max_errors", max_errors, 0)
         self._max_block_errors = checks.integer("max_block_errors", max_block_errors, 0)
         self._max_bits = checks.integer("max_bits", max_bits, 0)
         self._interval = checks.integer("interval", interval, 1)
-        inputs = [Port(np.uint8, per_unit=self._width)] * (2 * self._users)
+        inputs = self._layout.ports(np.uint8, self._width) * 2
         super().__init__("scma_error_counter", inputs, [Port(np.float32)], {})
         self.message_port_register_out(_REPORT)
+        self._next_watched, self._restarts = watched, 0
         self.reset()
 
     def reset(self) -> None:
@@ -54,9 +69,15 @@ class error_counter(StreamBlock):
         self.block_counts = ErrorCounts.empty(self._users, 1)
         self._restarting = False
         self._counts_from = 0
+        self._watched = self._next_watched
+        self._restarts += 1
 
     def restart(self, _watched: Any = None) -> None:
-        """Start again from zero, passing over the bits that are already on their way."""
+        """Start again from zero, passing over the bits that are already on their way.
+
+        A number given here, such as the new Eb/N0, is in the later reports as `watched`.
+        """
+        self._next_watched = _watched
         self._restarting = True
 
     @property
@@ -73,9 +94,11 @@ class error_counter(StreamBlock):
             self._counts_from = first + self.waiting_units
         skipped = min(max(self._counts_from - first, 0), count)
         count -= skipped
-        touched, sent, received = self._differing([s[skipped * self._width :] for s in inputs])
+        size = self.inputs[0].per_unit
+        touched, sent, received = self._differing([s.reshape(-1, size)[skipped:] for s in inputs])
         wanted = self._blocks_to_limit(touched, sent, received, count)
-        self.finished = wanted <= count
+        if wanted <= count:
+            self.cut_off()
         rates, start = [], 0
         while start < min(wanted, count):
             due = start + self._interval - self.counts.trials % self._interval
@@ -92,13 +115,19 @@ class error_counter(StreamBlock):
 
     def _differing(self, streams: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The numbers of the few blocks with errors, and their sent and received bits."""
+        sides = streams[: len(streams) // 2], streams[len(streams) // 2 :]
         differences = np.zeros(streams[0].shape, np.uint8)
-        for sent, received in zip(streams[: self._users], streams[self._users :], strict=True):
+        for sent, received in zip(*sides, strict=True):
             differences |= sent ^ received
-        blocks = np.flatnonzero(differences != 0) // self._width
+        blocks = np.flatnonzero(differences != 0) // differences.shape[1]
         touched = blocks[np.diff(blocks, prepend=-1) > 0]
-        bits = np.stack([s.reshape(-1, self._width).take(touched, axis=0) for s in streams], axis=1)
-        return touched, bits[:, : self._users], bits[:, self._users :]
+        if not len(touched):
+            return touched, *np.empty((2, 0, self._users, self._width), np.uint8)
+        sent, received = (
+            self._layout.gather([s.take(touched, axis=0) for s in side], len(touched))
+            for side in sides
+        )
+        return touched, sent, received
 
     def _blocks_to_limit(
         self, touched: np.ndarray, sent: np.ndarray, received: np.ndarray, count: int
@@ -127,5 +156,8 @@ class error_counter(StreamBlock):
             "bits": self.counts.total,
             "user_ber": self.counts.user_rates,
             "bler": self.block_counts.rate,
+            "run": self._restarts,
         }
+        if isinstance(self._watched, Real):
+            report["watched"] = float(self._watched)
         self.message_port_pub(_REPORT, pmt.to_pmt(report))

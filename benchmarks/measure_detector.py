@@ -3,6 +3,8 @@
 import argparse
 import math
 import tempfile
+import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ from timing import (
 )
 
 _PEAK_COUNT = 1_200_000
+_per_cpu_second = partial(timed, clock=time.thread_time)
 
 
 def _multiplications(instruction_set: str) -> int:
@@ -40,7 +43,7 @@ def detection(codebook: Any, algorithm: str = "mpa", ebn0_db: float = 16, **opti
     blocks, n0 = (1 << 18) // book.size**2, book.n0(ebn0_db)
     bits = RandomStream(0, "bits").bits(0, blocks, book.users, book.bits_per_codeword)
     y, gain_i, gain_q = Channel().ssd(scma.encode(book, bits), n0)
-    return timed(lambda: detector.ssd(y, gain_i, gain_q, n0), blocks)
+    return _per_cpu_second(lambda: detector.ssd(y, gain_i, gain_q, n0), blocks)
 
 
 def _with_antennas(channel: str, antennas: int) -> Trial:
@@ -52,7 +55,7 @@ def _with_antennas(channel: str, antennas: int) -> Trial:
     y = math.sqrt(n0) * RandomStream(0, "noise").gaussian(0, math.prod(shape)).reshape(shape)
     y += (h * scma.encode_users(book, bits)[:, None]).sum(axis=-1)
     gains = h if channel == "uplink" else h[..., 0]
-    return timed(lambda: getattr(detector, channel)(y, gains, n0), blocks)
+    return _per_cpu_second(lambda: getattr(detector, channel)(y, gains, n0), blocks)
 
 
 def _antennas() -> Tables:
@@ -97,7 +100,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     trials["mpa, M=4, 3 projections"] = detection(_remapped([0, 1, 1, 3], [0, 1, 2, 0]))
     trials["mpa, M=16"] = detection(_sixteen(16), ebn0_db=24)
     trials["mpa, M=16, 4 projections"] = detection(_sixteen(4), ebn0_db=24)
-    peak = timed(
+    peak = _per_cpu_second(
         lambda: kernels.run_multiply_adds(_PEAK_COUNT), _PEAK_COUNT * kernels.run_multiply_adds(0)
     )
     with tempfile.TemporaryDirectory() as folder:

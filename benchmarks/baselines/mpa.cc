@@ -1,10 +1,10 @@
 // The sum-product MPA as one would first write it: scalar, in double, for 4x6 and M = 4 with six
-// iterations. Prints its blocks per second.
+// iterations. Prints its blocks per CPU second.
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <complex>
 #include <cstdio>
+#include <ctime>
 #include <random>
 
 namespace {
@@ -70,8 +70,8 @@ int main() {
     for (Complex& sample : block) sample = {normal(generator), normal(generator)};
   }
   double total = 0;
-  const auto start = std::chrono::steady_clock::now();
+  const std::clock_t start = std::clock();
   for (const auto& block : y) total += Detect(points, block, 2.0);
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
-  std::printf("%g %g\n", total, kBlocks / seconds.count());
+  const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+  std::printf("%g %g\n", total, kBlocks / seconds);
 }

@@ -98,7 +98,7 @@ def test_the_fast_decoder_loses_no_more_words_than_the_exact_one(rng, k, n, ebn0
 @pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
 def test_a_frames_result_does_not_depend_on_the_others(instruction_set, rng, decoder):
     link = scma.BicmIdd("ami-cb2", scma.NrLdpc(100, 200, decoder=decoder), decoder_iterations=11)
-    _, observed, n0 = transmit(rng, link, "ssd", 12, 9.5)
+    _, observed, n0 = transmit(rng, link, "ssd", 12, 11)
     seen = scma.Observation.ssd(*observed, n0)
     together = link.decode(seen)
     assert 0 < together.success.mean() < 1

@@ -13,7 +13,7 @@ from scma import Codebook, experiment
 def main(seed: str, frames: str, *points: str) -> None:
     for number, point in enumerate([points[0], *points]):  # The first run only warms up.
         name, ebn0_db = point.split(":")
-        curve = experiment.Curve(Codebook.load(name), coding=experiment.Coding())
+        curve = experiment.Curve(Codebook.load(name), iterations=3, coding=experiment.Coding())
         bits = (int(frames) if number else 16) * curve.codebook.users * curve.user_bits
         sweep = experiment.Sweep([curve], [float(ebn0_db)], 10**9, bits, seed=int(seed))
         start = time.process_time()

@@ -1,4 +1,4 @@
-"""The coded link with its default settings, on one core, through its waterfall."""
+"""The coded link with the defaults of `scma ber`, on one core, through its waterfall."""
 
 import argparse
 import subprocess
@@ -9,7 +9,7 @@ import numpy as np
 
 from timing import Tables
 
-_POINTS = "ami-cb1:7.5", "ami-cb1:8", "ami-cb1:8.5", "ami-cb2:14", "ami-cb2:14.5", "ami-cb2:15"
+_POINTS = "ami-cb1:7.5", "ami-cb1:8", "ami-cb1:8.5", "ami-cb2:14.5", "ami-cb2:15", "ami-cb2:15.5"
 _ROUNDS, _FRAMES = 3, 2000
 
 

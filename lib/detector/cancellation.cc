@@ -61,18 +61,33 @@ void Subtract(const Graph& graph, const Observation in, int user, double* y) {
   }
 }
 
-DetectionCounts DetectWithout(const Graph& merged, const Graph& exact,
-                              const DetectorSettings& settings, Observation in, const bool* known,
-                              float* llr) {
-  const size_t width = in.y.width;
-  std::vector<double> y(in.blocks * width);
-  for (size_t block = 0; block < in.blocks; ++block) {
-    for (size_t i = 0; i < width; ++i) y[block * width + i] = in.y.At(block, i);
+template <class T>
+std::vector<T> Copy(const Rows rows, size_t blocks) {
+  std::vector<T> copy(blocks * rows.width);
+  for (size_t block = 0; block < blocks; ++block) {
+    for (size_t i = 0; i < rows.width; ++i) {
+      copy[block * rows.width + i] = static_cast<T>(rows.At(block, i));
+    }
   }
+  return copy;
+}
+
+DetectionCounts DetectWithout(const Graph& merged, const Graph& exact, DetectorSettings settings,
+                              Observation in, const bool* known, float* llr) {
+  std::vector<double> y = Copy<double>(in.y, in.blocks);
+  std::vector<float> prior = Copy<float>(in.prior, in.blocks);
   for (int user = 0; user < exact.users; ++user) {
-    if (known[user]) Subtract(exact, in, user, y.data());
+    if (!known[user]) continue;
+    Subtract(exact, in, user, y.data());
+    // A certain prior would shrink this user's uniform messages, and so raise their doubt.
+    for (int b = 0; b < exact.bits; ++b) {
+      for (size_t i = user * exact.bits + b; i < prior.size(); i += in.prior.width) prior[i] = 0;
+    }
   }
-  in.y = {y.data(), width, width, true};
+  in.y = {y.data(), in.y.width, in.y.width, true};
+  in.prior = {prior.data(), in.prior.width, in.prior.width};
+  // A lone user's messages never change.
+  if (std::count(known, known + exact.users, false) == 1) settings.iterations = 1;
   return Detect(WithoutKnown(merged, known), WithoutKnown(exact, known), settings, in, llr);
 }
 

@@ -62,6 +62,7 @@ class Algorithm:
     SUM_PRODUCT: ClassVar[Algorithm]
     MAX_LOG: ClassVar[Algorithm]
     MAP: ClassVar[Algorithm]
+    FLIPS: ClassVar[Algorithm]
 
 class Channel:
     SSD: ClassVar[Channel]
@@ -124,11 +125,17 @@ def detect(
     n0: NDArray[Any],
     prior: NDArray[Any] | None,
     extrinsic: bool,
+    known: ArrayLike | None,
     /,
 ) -> tuple[_Reals, int, int]:
     """The LLRs, and the numbers of blocks that were invalid and that were detected again."""
 
 # ldpc.cc
+class CheckRule:
+    SUM_PRODUCT: ClassVar[CheckRule]
+    MIN_STAR: ClassVar[CheckRule]
+    MIN_SUM: ClassVar[CheckRule]
+
 class LdpcStep:
     def __init__(self, target: int, blocks_and_shifts: Sequence[tuple[int, int]], /) -> None: ...
 
@@ -143,9 +150,22 @@ class LdpcGraph:
         self, k: int, variables: int, degrees: ArrayLike, edges: ArrayLike, sent: ArrayLike, /
     ) -> None: ...
     def decode(
-        self, llr: ArrayLike, iterations: int, min_sum: bool, early_stop: bool, soft: bool, /
+        self, llr: ArrayLike, iterations: int, rule: CheckRule, early_stop: bool, soft: bool, /
     ) -> tuple[_Bytes, NDArray[np.bool_], NDArray[np.int32], _Reals]:
         """The bits, success, iterations used and extrinsic LLRs."""
+    def decode_interleaved(
+        self,
+        llr: ArrayLike,
+        feedback: _Reals | None,
+        places: ArrayLike,
+        frames: ArrayLike,
+        iterations: int,
+        rule: CheckRule,
+        gives_up: bool,
+        certain: float,
+        damping: float,
+        /,
+    ) -> tuple[_Bytes, NDArray[np.bool_], NDArray[np.int32]]: ...
 
 # mapping.cc
 def encode(bits: ArrayLike, codewords: ArrayLike, apart: bool, encoded: _Reals, /) -> None: ...

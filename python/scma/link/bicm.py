@@ -14,6 +14,7 @@ from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
 from scma.link.observation import Observation, observe
 from scma.link.user.code import UserCode
 from scma.link.user.part import UserPart
+from scma.reprs import shown
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,27 @@ class BicmResult:
 
 
 class BicmIdd:
-    """One code and one seeded interleaver for each user, and the receiver for them.
+    """A coded link: a code and an interleaver for each user, and the iterative receiver for them.
 
-    A frame is `blocks` SCMA blocks, ceil(n / log2 M); zeros fill what the code leaves of the last.
-    `iterations` and `algorithm` are the detector's, which `options` go to as well.
+    A frame is one codeword of the code from every user. It takes `blocks` SCMA blocks, which is
+    ceil(n / log2 M). Zeros fill what the code leaves of the last.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        code: An NrLdpc, or your own code.
+        outer_iterations: The most rounds between the detector and the decoders.
+        algorithm: The detector's.
+        iterations: The detector's.
+        decoder_iterations: The most iterations of a decoder in one round.
+        seed: Fixes the interleavers. Both ends need the same.
+        **options: Go to the Detector.
+
+    Examples:
+        >>> coded = scma.BicmIdd("ami-cb1", scma.NrLdpc(60, 120))
+        >>> bits = np.random.default_rng(0).integers(0, 2, (2, 6, 60))
+        >>> seen = link.Ssd().transmit(scma.encode("ami-cb1", coded.encode(bits)), 0.02, seed=1)
+        >>> np.array_equal(coded.decode(seen).bits, bits)
+        True
     """
 
     def __init__(
@@ -57,12 +75,22 @@ class BicmIdd:
         self._words = Codewords(code, users, width, seed, self._decoder_iterations)
         self.blocks = self._words.blocks
 
+    def __repr__(self) -> str:
+        return shown(
+            self,
+            self.detector,
+            self.code,
+            outer_iterations=self.outer_iterations,
+            decoder_iterations=self._decoder_iterations,
+        )
+
     @property
     def outer_iterations(self) -> int:
         return self._outer_iterations
 
     @outer_iterations.setter
     def outer_iterations(self, value: int) -> None:
+        """It can be changed between calls."""
         self._outer_iterations = checks.integer("outer_iterations", value, 1, 100)
 
     @property
@@ -71,7 +99,9 @@ class BicmIdd:
         return self.code.k / (self.blocks * self.codebook.bits_per_codeword)
 
     def encode(self, bits: ArrayLike) -> np.ndarray:
-        """From (frames, J, k) to the bits for `scma.encode`, (frames * blocks, J, log2 M)."""
+        """From information `bits`, (frames, J, k), to the bits for `scma.encode`, (frames * blocks,
+        J, log2 M).
+        """
         information = checks.bits("bits", bits, ("frames", self.codebook.users, self.code.k))
         return self._words.interleave(self.code.encode(information.reshape(-1, self.code.k)))
 
@@ -82,10 +112,21 @@ class BicmIdd:
         *gains: ArrayLike,
         n0: ArrayLike | None = None,
     ) -> BicmResult:
-        """Decode the whole frames of an Observation, or of what the method `channel` makes one of.
+        """Decode whole frames.
 
-        A user whose checks hold rests, and its codeword is fed back as known. If there is more than
-        one outer iteration, a frame in which all hold gets a last pass, to mend wrong codewords.
+        A user whose checks hold is not decoded again, and its codeword is fed back as known. With
+        more than one outer iteration, a frame in which all hold gets a last pass, to mend wrong
+        codewords.
+
+        Args:
+            channel: An Observation of frames * `blocks` blocks. Or the name of the method that
+                makes one, such as `ssd`, with its arguments after it.
+            y: With a name, the samples.
+            *gains: With a name, the gains.
+            n0: With a name, the noise variance.
+
+        Returns:
+            `bits` (frames, J, k), `success` (frames, J) and `outer_iterations` (frames,).
         """
         seen = channel if isinstance(channel, Observation) else observe(channel, y, *gains, n0)
         frames, partial = divmod(len(seen), self.blocks)

@@ -17,7 +17,7 @@ _FLOAT_TOLERANCE = 5e-7
 _Points = list[dict[int, tuple[list[complex], list[int]]]]
 
 
-def detector_graphs(codebook: Codebook, for_map: bool) -> tuple[object, object]:
+def detector_graphs(codebook: Codebook, for_map: bool) -> tuple[kernels.Graph, kernels.Graph]:
     """The graph for float, where points that differ by round-off are one, and that for double."""
     merged, exact = (_distinct_points(codebook, tolerance) for tolerance in (_FLOAT_TOLERANCE, 0))
     graph = _graph(codebook, merged, for_map)
@@ -40,7 +40,7 @@ def _entries(resources: _Points) -> int:
     return sum(math.prod(len(p) for p, _ in edges.values()) for edges in resources if edges)
 
 
-def _graph(codebook: Codebook, resources: _Points, for_map: bool) -> object:
+def _graph(codebook: Codebook, resources: _Points, for_map: bool) -> kernels.Graph:
     if _entries(resources) > LARGEST_TABLE:
         raise ValueError(
             f"{codebook.name} needs likelihood tables of 2^{math.log2(_entries(resources)):.1f} "

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,8 @@ MOST_ITERATIONS = 1000
 
 @dataclass(frozen=True)
 class Decoded:
+    """What a decoder makes of some frames."""
+
     bits: np.ndarray
     """(frames, k)."""
     success: np.ndarray
@@ -41,11 +43,22 @@ class Code(Protocol):
 
 
 class NrLdpc:
-    """k information bits in n transmitted ones, as in 3GPP TS 38.212.
+    """The 5G NR LDPC code of 3GPP TS 38.212. Threads can share one.
 
-    It is one code block with redundancy version 0: no CRC, segmentation or bit interleaver. The
-    base graph follows clause 7.2.2 unless given. `decoder` is `sum-product`, or the faster and
-    slightly weaker `min-sum`; both are layered. LLRs are ln P(0)/P(1). Threads can share a code.
+    It is one code block with redundancy version 0: no CRC, segmentation or bit interleaver.
+
+    Args:
+        k: Information bits, up to 8,448.
+        n: Sent bits, up to 65,536.
+        base_graph: 1 or 2. The default follows clause 7.2.2.
+        decoder: `sum-product`, or the faster and slightly weaker `min-sum`. Both are layered.
+
+    Examples:
+        >>> code, bits = scma.NrLdpc(100, 200), np.ones((1, 100), int)
+        >>> llr = 4.0 - 8.0 * code.encode(bits)
+        >>> llr[0, :5] *= -1
+        >>> np.array_equal(code.decode(llr), bits)
+        True
     """
 
     def __init__(
@@ -66,8 +79,8 @@ class NrLdpc:
             )
         code = NrCode(k, n, self.base_graph)
         self.lifting_size, self.filler_bits = code.lifting, len(code.filler)
-        blocks, steps = code.encoding_steps()
-        steps = [kernels.LdpcStep(*step) for step in steps]
+        blocks, plan = code.encoding_steps()
+        steps = [kernels.LdpcStep(*step) for step in plan]
         self._encoder = kernels.LdpcEncoder(k, code.lifting, blocks, steps, code.sent)
         self._graph = kernels.LdpcGraph(k, *code.checks())
         if not self.decode_soft(np.full((1, n), np.inf), 50).success[0]:
@@ -78,16 +91,26 @@ class NrLdpc:
 
     @property
     def rate(self) -> float:
+        """k / n."""
         return self.k / self.n
 
     def encode(self, bits: ArrayLike) -> np.ndarray:
-        """(frames, k) to (frames, n)."""
+        """From information `bits`, (frames, k), to codewords, (frames, n)."""
         return self._encoder.encode(checks.bits("bits", bits, ("frames", self.k)))
 
     def decode(
         self, llr: ArrayLike, iterations: int = 25, *, early_stop: bool = True
     ) -> np.ndarray:
-        """(frames, n) to the information bits, (frames, k)."""
+        """Decode some frames.
+
+        Args:
+            llr: ln P(0)/P(1) of each sent bit, (frames, n).
+            iterations: The most that a frame gets.
+            early_stop: End a frame once its parity checks hold.
+
+        Returns:
+            The information bits, (frames, k).
+        """
         return self.decode_soft(llr, iterations, early_stop=early_stop, extrinsic=False).bits
 
     def decode_soft(
@@ -98,7 +121,11 @@ class NrLdpc:
         early_stop: bool = True,
         extrinsic: bool = True,
     ) -> Decoded:
-        """Like `decode`, with each frame's success and its extrinsic LLRs."""
+        """Like `decode` with the same `llr`, `iterations` and `early_stop`, but it returns a
+        Decoded.
+
+        That also has each frame's success, and with `extrinsic` its extrinsic LLRs.
+        """
         values = checks.numeric("llr", llr)
         checks.shape("llr", values, ("frames", self.n))
         checks.no_nan("llr", values)
@@ -108,7 +135,7 @@ class NrLdpc:
         options = _RULES[self.decoder], bool(early_stop), bool(extrinsic)
         return Decoded(*self._graph.decode(values, iterations, *options))
 
-    def kernel_arguments(self) -> tuple[Any, object]:
+    def kernel_arguments(self) -> tuple[kernels.LdpcGraph, kernels.CheckRule]:
         """The compiled graph, and the 16-bit form of the decoder's rule, for BICM-IDD."""
         is_min_sum = self.decoder == "min-sum"
         return self._graph, kernels.CheckRule.MIN_SUM if is_min_sum else kernels.CheckRule.MIN_STAR

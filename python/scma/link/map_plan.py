@@ -41,7 +41,9 @@ class _Node:
     outside: Tensor | None = None
 
 
-def plan_map(tables: list[Tensor], entries: int, users: int, size: int, priors: bool) -> object:
+def plan_map(
+    tables: list[Tensor], entries: int, users: int, size: int, priors: bool
+) -> kernels.Plan:
     """`entries` is the length of all the tables together."""
     planner = _Planner(tables, entries, users, size, priors)
     return kernels.Plan(planner.steps, planner.end)
@@ -60,7 +62,7 @@ class _Planner:
         self, tables: list[Tensor], entries: int, users: int, size: int, priors: bool
     ) -> None:
         self.size = size
-        self.steps: list[object] = []
+        self.steps: list[kernels.Contraction] = []
         self.nodes: list[_Node] = []
         self.leaves: list[_Node] = []
         self.one = Tensor(entries + 2 * users * size, {})

@@ -59,7 +59,7 @@ class _Driver:
             raise RadioError(f"its stream did not start ({error})") from error
         packet = min(max(packet, _SMALLEST_PACKET), _LARGEST_PACKET)
         self.pump = kernels.radio.SamplePump(
-            device.value,
+            device.value or 0,
             stream or 0,
             soapy.address("readStream") if direction == RX else 0,
             soapy.address("writeStream"),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from scma import checks
 from scma.codebook import CodebookLike, as_codebook
+from scma.link.antennas import receive_antennas
 from scma.link.detector_graph import detector_graphs
 from scma.link.observation import (
     AwgnObservation,
@@ -57,6 +58,8 @@ class Detector:
     +-LLR_LIMIT. `n0` is the complex noise variance: a number, or (n,), (n, 1), (K,), (1, K) or
     (n, K). `prior` holds LLRs in the result's shape. With `extrinsic`, each bit's own prior is left
     out of its result. A block with a NaN or infinite sample or gain gets zero LLRs.
+
+    With R receive antennas, up to 16, y and the gains have one more axis: (n, R, K).
     """
 
     def __init__(
@@ -174,11 +177,10 @@ class Detector:
     def _run_kernel(
         self, seen: Observation, prior: np.ndarray | None, extrinsic: bool
     ) -> np.ndarray:
-        if seen.antennas != 1:
-            raise ValueError(f"{self._algorithm} takes one receive antenna, not {seen.antennas}")
+        width = receive_antennas(seen.y, seen.resources) * seen.resources
         channel, is_complex = _KERNEL_CHANNELS[type(seen)]
         gains = [_rows(gain, is_complex) for gain in seen.gains.values()]
-        gain, gain_q, *_ = *(gains or [np.ones((1, seen.resources), np.float32)] * 2), None
+        gain, gain_q, *_ = *(gains or [np.ones((1, width), np.float32)] * 2), None
         llr, invalid, repeated = kernels.detect(
             *self.kernel_arguments(),
             channel,

@@ -12,7 +12,7 @@ from scma.analysis.fading import analytic_model
 from scma.analysis.pairs import PairSum, pair_sums
 from scma.analysis.paper_bound import paper_bound
 from scma.codebook import Codebook, CodebookLike, as_codebook
-from scma.link.channel_models import ChannelLike, ChannelModel
+from scma.link.channel_models import ChannelLike, ChannelModel, channel_model
 
 PEPS = ("exact", "paper", "chernoff")
 _QUADRATURE_TOLERANCE = 1e-4  # Between successive rules; the later one is far closer than this.
@@ -34,10 +34,13 @@ def union_bound(
     `pep` is how a pair's probability is found: exactly, by the paper's bound, or by Chernoff's.
     With `samples`, only that many sent codewords are tried, and the result is an Estimate.
     """
-    codebook, model = as_codebook(codebook), analytic_model(channel)
+    codebook, model = as_codebook(codebook), channel_model(channel)
+    if not model.has_union_bound:
+        raise ValueError(f"there is no closed form for the channel {model.label}; simulate it")
     if checks.choice("pep", pep, PEPS) == "paper":
         if samples is not None or not model.fades:
             raise ValueError("the paper's bound is for fading channels, and is never sampled")
+        analytic_model(model)
         return at_each(codebook.n0(ebn0_db, rate), lambda n0: paper_bound(codebook, n0, model))
 
     def bound(n0: float) -> float:
@@ -53,12 +56,12 @@ def union_bound(
 def _bound(
     codebook: Codebook, pairs: PairSum, model: ChannelModel, n0: float, pep: str
 ) -> np.ndarray:
-    squares = [model.branches(own) for own in pairs.differences(codebook.codewords)]
+    decays = [model.decay(own) for own in pairs.differences(model.received_codewords(codebook))]
     weights = pairs.weights(pairs.natural_labels())
 
     def integrand(angle: float) -> np.ndarray:
         slope = 1 / (4 * n0 * math.sin(angle) ** 2)
-        return pairs.total([model.mean_decay(own, slope) for own in squares], weights)
+        return pairs.total([decay(slope) for decay in decays], weights)
 
     # Craig: Q(x) is half the mean of exp(-x^2 / (2 sin^2 t)) over t; Chernoff takes its maximum.
     return (integrand(math.pi / 2) if pep == "chernoff" else _mean_over_angle(integrand)) / 2

@@ -14,7 +14,7 @@ from typing import Any
 
 import scma
 from scma import checks, experiment
-from scma.cli import EXIT_INTERRUPTED, display
+from scma.cli import EXIT_INTERRUPTED, channel_arguments, display
 from scma.cli.arguments import (
     add_list,
     add_seed,
@@ -26,19 +26,10 @@ from scma.cli.arguments import (
 )
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
-from scma.experiment.settings import ENGINES, MOST_POINTS, NR_LDPC
-from scma.link.channel_models import FADINGS, ChannelModel, channel_model
+from scma.experiment.settings import ENGINES, NR_LDPC
 from scma.link.detector import SCHEDULES
 from scma.link.ldpc import DECODERS, LARGEST_N
 from scma.link.user.files import name_or_part
-
-_USUAL_COHERENCE = 100
-_NEEDS = {
-    "fading": "a built-in channel that fades",
-    "coherence": "--fading block",
-    "doppler": "--fading doppler",
-    "delay": "--channel ssd",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -58,26 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
     link.add_argument("--engine", choices=ENGINES, default="array")
 
-    fading = parser.add_argument_group("fading", "Each takes a list, such as 0:25:100 or 10,100.")
-    add_list(fading, "--fading", "F", f"{', '.join(FADINGS)}; default: the first")
-    fading.add_argument(
-        "--coherence",
-        type=number_list,
-        metavar="SLOTS",
-        help=f"of block fading (default: {_USUAL_COHERENCE})",
-    )
-    fading.add_argument(
-        "--doppler",
-        type=number_list,
-        metavar="F",
-        help="the largest shift, in cycles per slot (default: 0.01)",
-    )
-    fading.add_argument(
-        "--delay",
-        type=number_list,
-        metavar="SLOTS",
-        help="SSD's quadrature delay (default: I and Q fade independently)",
-    )
+    channel_arguments.add_arguments(parser)
 
     code = parser.add_argument_group("code")
     code.add_argument(
@@ -178,7 +150,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
     combinations = itertools.product(
         _codebooks(arguments.codebook or ["p-cb1"]),
-        _channels(arguments),
+        channel_arguments.channels(arguments),
         [name_or_part("detector", text) for text in listed(arguments.algorithm, "mpa")],
     )
     codings = _codings(arguments)
@@ -198,34 +170,6 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
     min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
     ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
-
-
-def _channels(arguments: argparse.Namespace) -> list[ChannelModel]:
-    """Each channel with each choice of the settings that it has."""
-    fadings = listed(arguments.fading, FADINGS[0])
-    choices = {
-        "fading": [checks.choice("--fading", fading, FADINGS) for fading in fadings],
-        "coherence": arguments.coherence or [_USUAL_COHERENCE],
-        "doppler": arguments.doppler,
-        "delay": arguments.delay,
-    }
-    models = []
-    for text in listed(arguments.channel, "ssd"):
-        model = channel_model(name_or_part("channel", text))
-        own = {
-            name: values
-            for name, values in choices.items()
-            if values and name in model.setting_names
-        }
-        checks.integer("the number of channels", math.prod(map(len, own.values())), 1, MOST_POINTS)
-        for values in itertools.product(*own.values()):
-            models.append(model.with_settings(**dict(zip(own, values, strict=True))))
-    used = {name for model in models for name in model.settings}
-    used |= {"fading"} if fadings == [FADINGS[0]] else set()
-    for name in choices:
-        if getattr(arguments, name) and name not in used:
-            raise ValueError(f"--{name} needs {_NEEDS[name]}")
-    return list(dict.fromkeys(models))
 
 
 def _given(value: Any, default: Any) -> Any:

@@ -46,7 +46,7 @@ def export(results: Results | Iterable[Results], path: storage.PathLike) -> None
 
 def _flatten(row: dict[str, Any]) -> dict[str, Any]:
     """user_ber becomes user1_ber, user2_ber and so on."""
-    flat = {name: value for name, value in row.items() if not isinstance(value, list)}
+    flat = {name: value for name, value in row.items() if not isinstance(value, list | tuple)}
     for name in sorted(row.keys() - flat.keys()):
         flat |= {name.replace("user", f"user{n}"): value for n, value in enumerate(row[name], 1)}
     return flat

@@ -68,7 +68,7 @@ def plot(
             key = (key,)
         styles[key].append(figures.line(curve.channel))
         _draw(axes, line, measure, list(styles).index(key))
-        if bounds and not curve.coding and curve.model.has_theory:
+        if bounds and not curve.coding and curve.model.has_union_bound:
             _draw_bound(axes, line, list(styles).index(key))
     if title:
         axes.set_title(figures.literal(title))

@@ -31,6 +31,7 @@ NR_LDPC = "nr-ldpc"
 # share little, and the intervals, which take trials as independent, hold.
 _TRIAL_MEMORIES = 8
 _LONGEST_TRIAL = 1 << 24
+_MOST_FRAME_GAINS = 1 << 26  # 512 MB.
 
 
 class _Unchosen(int):
@@ -116,6 +117,12 @@ class Curve:
         model = self.model
         if type(model) not in (UserChannel, *map(type, CHANNELS.values())):
             raise ValueError(f"give {type(model).__name__} to a sweep as a function(x, n0, rng)")
+        model.check_fits(self.codebook)
+        if (gains := model.gain_count(self.codebook) * self.trial_blocks) > _MOST_FRAME_GAINS:
+            raise ValueError(
+                f"one frame would have {gains} gains, and the limit is {_MOST_FRAME_GAINS}; use "
+                "fewer antennas or a shorter code"
+            )
         if _TRIAL_MEMORIES * model.memory > _LONGEST_TRIAL:
             raise ValueError(
                 f"the channel ({model.label}) stays correlated for {model.memory} blocks, and a "

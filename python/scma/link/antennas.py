@@ -8,6 +8,15 @@ from scma.link.simd import kernels
 MOST_ANTENNAS: int = kernels.MOST_ANTENNAS
 
 
+def check_antennas(antennas: int) -> int:
+    return checks.integer("the number of antennas", antennas, 1, MOST_ANTENNAS)
+
+
+def antenna_axis(antennas: int) -> tuple[int, ...]:
+    """What the antennas add to a shape: nothing, if there is one."""
+    return (antennas,) if antennas > 1 else ()
+
+
 def receive_antennas(y: np.ndarray, resources: int) -> int:
     """R for samples of shape (n, R, K), and 1 for (n, K)."""
     if y.ndim != 3:

@@ -1,76 +1,52 @@
 """Fading channels. Noise is complex with variance N0, and every gain has E|h|^2 = 1."""
 
 import math
-from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 
 from scma import checks
+from scma.link.antennas import antenna_axis, check_antennas
 from scma.link.delay import check_delay
+from scma.link.fading import FADING_MODES, Fading
 from scma.link.random import RandomStream
 from scma.link.simd import kernels
 
-# Each mode, and the settings that it reads.
-_MODE_SETTINGS = {"independent": (), "block": ("coherence",), "doppler": ("doppler",), "awgn": ()}
-FADING_MODES = tuple(_MODE_SETTINGS)
-# In cycles of the largest Doppler shift: a deep fade is shorter than the first, and after the
-# second the correlation of the gains' power stays below 0.013.
-_FADE_CYCLES, _MEMORY_CYCLES = 0.25, 8
+__all__ = ["FADING_MODES", "Channel", "Fading", "equalize_phase"]
 
-
-@dataclass(frozen=True)
-class Fading:
-    """How a complex gain changes from slot to slot. Resources fade independently.
-
-    independent: anew in every slot. block: anew every `coherence` slots. doppler: Clarke's model,
-    with `doppler` the largest shift in cycles per slot. awgn: always one.
-    """
-
-    mode: str = "independent"
-    coherence: int = 1
-    doppler: float = 0.01
-
-    def __post_init__(self) -> None:
-        checks.choice("the fading mode", self.mode, FADING_MODES)
-        coherence = checks.integer("the coherence length", self.coherence, 1, 1 << 40)
-        object.__setattr__(self, "coherence", coherence)
-        doppler = checks.real("the Doppler shift in cycles per slot", self.doppler, 1e-9, 0.5)
-        object.__setattr__(self, "doppler", doppler)
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """Those that the mode reads."""
-        return {name: getattr(self, name) for name in _MODE_SETTINGS[self.mode]}
-
-    @property
-    def steady_slots(self) -> int:
-        """How long one deep fade can last."""
-        return self._slots(_FADE_CYCLES)
-
-    @property
-    def memory(self) -> int:
-        """How many slots apart two gains are independent, or with Doppler nearly so."""
-        return self._slots(_MEMORY_CYCLES)
-
-    def _slots(self, cycles: float) -> int:
-        if self.mode == "doppler":
-            return math.ceil(cycles / self.doppler)
-        return self.coherence if self.mode == "block" else 1
+_LARGEST_K_FACTOR = 100.0
 
 
 class Channel:
     """A seeded channel. `first` is the number of the first slot, which fixes gains and noise.
 
+    antennas: with more than one, results have an axis for them, after the first.
+    k_factor: the power of a line of sight over that of the scattered part, in dB.
+    csi_error: the power of the part of each gain that the returned gain lacks. It is independent
+        of the returned gain, and fades in the same way.
+
     Where there is `out`, it may give an array for each result to be written into.
     """
 
-    def __init__(self, seed: int = 0, fading: Fading | None = None) -> None:
+    def __init__(
+        self,
+        seed: int = 0,
+        fading: Fading | None = None,
+        *,
+        antennas: int = 1,
+        k_factor: float | None = None,
+        csi_error: float = 0.0,
+    ) -> None:
         self.fading = fading or Fading()
+        self.antennas = check_antennas(antennas)
+        self.direct_share = _direct_share(self.fading, k_factor)
+        """The line of sight's share of a gain's power."""
+        self.csi_error = _check_csi_error(csi_error, 1 - self.direct_share)
         self._noise = RandomStream(seed, "noise")
         self._gain = RandomStream(seed, "gain")
         self._gain_q = RandomStream(seed, "quadrature gain")
+        self._errors = {
+            gain: RandomStream(gain.key, "error") for gain in (self._gain, self._gain_q)
+        }
 
     @property
     def keys(self) -> tuple[int, int, int]:
@@ -84,27 +60,39 @@ class Channel:
         first: int = 0,
         *,
         delay: int | None = None,
+        neighbours: tuple[np.ndarray, np.ndarray] | None = None,
         out: checks.Outputs = None,
     ) -> tuple[np.ndarray, ...]:
         """x (n, K) to (y, gain_i, gain_q), as a receiver has them after its deinterleaver.
 
         Q meets the gain that I meets `delay` slots later. Without a delay it is the paper's model,
         where I and Q each have a fading process of their own.
+
+        A wrong phase lets in the other half of a slot. `neighbours` are the codewords that share
+        their slots with x's I and with x's Q; the default is x itself, as with a delay of 0.
         """
         checks.shape("x", x, ("n", "K"))
-        y, gain_i, gain_q = checks.outputs(out, x.shape, (np.complex64, np.float32, np.float32), x)
+        dtypes = np.complex64, np.float32, np.float32
+        y, gain_i, gain_q = checks.outputs(out, self._shape(x), dtypes, x)
         self._draw_noise(n0, first, y)
-        if delay is None and self.fading.mode == "independent":
-            self._gain.rayleigh(first, *x.shape, out=gain_i)
-            self._gain_q.rayleigh(first, *x.shape, out=gain_q)
-        elif delay is None:
-            for stream, gain in ((self._gain, gain_i), (self._gain_q, gain_q)):
-                np.abs(self._fade(stream, first, np.empty_like(y)), out=gain)
-        else:
-            delay = check_delay(delay)
-            gains = np.abs(self.gains(first, len(x) + delay, x.shape[1]))
-            gain_i[:], gain_q[:] = gains[: len(x)], gains[delay:]
-        kernels.add_faded_parts(x, gain_i, gain_q, y)
+        early = self._gain, first
+        late = (self._gain_q, first) if delay is None else (self._gain, first + check_delay(delay))
+        is_plain = self.fading.mode == "independent" and not (self.direct_share or self.csi_error)
+        leaks = []
+        for (stream, start), gain in ((early, gain_i), (late, gain_q)):
+            if delay is None and is_plain:
+                width = self.antennas * x.shape[1]
+                stream.rayleigh(start, len(x), width, out=gain.reshape(len(x), width))
+                continue
+            h = self._known(stream, start, np.empty_like(y))
+            np.abs(h, out=gain)
+            if self.csi_error:
+                leaks.append(equalize_phase(self._unknown(stream, start, y.shape), h)[0])
+        kernels.add_faded_parts(self._at_antennas(x), gain_i, gain_q, y)
+        if leaks:
+            with_i, with_q = neighbours or (x, x)
+            y.real += (leaks[0] * self._at_antennas(x.real + 1j * with_i.imag)).real
+            y.imag += (leaks[1] * self._at_antennas(with_q.real + 1j * x.imag)).imag
         return y, gain_i, gain_q
 
     def downlink(
@@ -112,42 +100,85 @@ class Channel:
     ) -> tuple[np.ndarray, np.ndarray]:
         """x (n, K) to (y, h), with y = h x + noise."""
         checks.shape("x", x, ("n", "K"))
-        y, h = checks.outputs(out, x.shape, (np.complex64, np.complex64), x)
-        self._draw_noise(n0, first, y)
-        kernels.add_faded(x, self.gains(first, *x.shape, out=h), 1, y)
+        y, h = checks.outputs(out, self._shape(x), (np.complex64, np.complex64), x)
+        self._send(x, n0, first, y, h, senders=1)
         return y, h
 
     def uplink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Each user's codewords x (n, K, J) to y (n, K) and h (n, K, J)."""
         checks.shape("x", x, ("n", "K", "J"))
-        y = np.empty(x.shape[:2], np.complex64)
-        self._draw_noise(n0, first, y)
-        h = self.gains(first, len(x), x.shape[1] * x.shape[2]).reshape(x.shape)
-        kernels.add_faded(x, h, x.shape[2], y)
+        y, h = np.empty(self._shape(x)[:-1], np.complex64), np.empty(self._shape(x), np.complex64)
+        self._send(x, n0, first, y, h, senders=x.shape[2])
         return y, h
 
     def gains(
         self, first: int, count: int, width: int, *, out: np.ndarray | None = None
     ) -> np.ndarray:
-        """Complex gains (count, width), each column an independent process."""
-        return self._fade(self._gain, first, checks.output(out, (count, width), np.complex64))
+        """The known gains of `width` resources, (count, width), as `downlink` returns them."""
+        shape = count, *antenna_axis(self.antennas), width
+        return self._known(self._gain, first, checks.output(out, shape, np.complex64))
 
-    def _fade(self, stream: RandomStream, first: int, h: np.ndarray) -> np.ndarray:
-        count, width = h.shape
-        if self.fading.mode == "awgn" or count == 0:
+    def _send(
+        self, x: np.ndarray, n0: float, first: int, y: np.ndarray, h: np.ndarray, senders: int
+    ) -> None:
+        self._draw_noise(n0, first, y)
+        x = self._at_antennas(x)
+        kernels.add_faded(x, self._known(self._gain, first, h), senders, y)
+        if self.csi_error:
+            kernels.add_faded(x, self._unknown(self._gain, first, h.shape), senders, y)
+
+    def _known(self, stream: RandomStream, first: int, h: np.ndarray) -> np.ndarray:
+        if self.direct_share == 1:
             h[:] = 1
-        elif self.fading.mode == "independent":
-            stream.gaussian(first, count, width, out=h)
-        elif self.fading.mode == "doppler":
-            h[:] = _doppler_gains(stream, self.fading.doppler, first, count, width)
-        else:
-            index = np.arange(first, first + count) // self.fading.coherence
-            start = int(index[0])
-            h[:] = stream.gaussian(start, int(index[-1]) - start + 1, width).take(index - start, 0)
+            return h
+        self._scatter(stream, first, h, 1 - self.direct_share - self.csi_error)
+        if self.direct_share:
+            direct = math.sqrt(self.direct_share) * self.fading.direct(first, len(h))
+            h += direct.reshape(-1, *[1] * (h.ndim - 1))
         return h
+
+    def _unknown(self, stream: RandomStream, first: int, shape: tuple[int, ...]) -> np.ndarray:
+        error = np.empty(shape, np.complex64)
+        self._scatter(self._errors[stream], first, error, self.csi_error)
+        return error
+
+    def _scatter(self, stream: RandomStream, first: int, h: np.ndarray, power: float) -> None:
+        resources, *senders = h.shape[1 + (self.antennas > 1) :]
+        links = h.reshape(len(h), self.antennas, resources, math.prod(senders))
+        self.fading.scatter(stream, first, links)
+        if power != 1:
+            h.view(np.float32)[:] *= math.sqrt(power)
+
+    def _shape(self, x: np.ndarray) -> tuple[int, ...]:
+        return len(x), *antenna_axis(self.antennas), *x.shape[1:]
+
+    def _at_antennas(self, x: np.ndarray) -> np.ndarray:
+        return x if self.antennas == 1 else x[:, None].repeat(self.antennas, axis=1)
 
     def _draw_noise(self, n0: float, first: int, y: np.ndarray) -> None:
         self._noise.gaussian(first, *y.shape, variance=checks.positive("N0", n0), out=y)
+
+
+def _direct_share(fading: Fading, k_factor: float | None) -> float:
+    if k_factor is None:
+        return fading.direct_share
+    if fading.profile or fading.direct_share:
+        raise ValueError(
+            f"{fading.mode} takes no K-factor, since it fixes its own line of sight"
+            + ("; tdl-d and tdl-e have one" if fading.profile else "")
+        )
+    decibels = checks.real("the K-factor in dB", k_factor, -_LARGEST_K_FACTOR, _LARGEST_K_FACTOR)
+    return 1 / (1 + 10 ** (-decibels / 10))
+
+
+def _check_csi_error(value: float, scattered: float) -> float:
+    error = checks.real("the CSI error", value, 0, 1)
+    if error and error >= scattered:
+        raise ValueError(
+            f"the CSI error must be below {scattered:.3g}, the share of a gain's power that is "
+            f"scattered and so can be unknown, not {value!r}"
+        )
+    return error
 
 
 def equalize_phase(
@@ -158,35 +189,3 @@ def equalize_phase(
     turned, gain = checks.outputs(out, y.shape, (np.complex64, np.float32), y, h)
     kernels.equalize_phase(y, h, turned, gain)
     return turned, gain
-
-
-# Doppler fading is white noise through a filter with Clarke's spectrum, on a grid of eight points
-# to a cycle of the largest shift, and read between grid points by cubic interpolation.
-_GRID_PER_CYCLE = 8
-_FILTER_TAPS = 513
-
-
-@cache
-def _clarke_filter() -> np.ndarray:
-    """Clarke's spectrum is infinite at its edges, so each bin takes its integral, an arcsine."""
-    edges = (np.arange(_FILTER_TAPS + 1) / _FILTER_TAPS - 0.5) * _GRID_PER_CYCLE
-    power = np.diff(np.arcsin(edges.clip(-1, 1)))
-    taps = np.fft.fftshift(np.fft.ifft(np.fft.ifftshift(np.sqrt(power))).real)
-    return taps / np.linalg.norm(taps)
-
-
-def _doppler_gains(
-    stream: RandomStream, doppler: float, first: int, count: int, width: int
-) -> np.ndarray:
-    from scipy.ndimage import correlate1d
-
-    time = np.arange(first, first + count) * (doppler * _GRID_PER_CYCLE)
-    index = time.astype(np.int64)
-    start = int(index[0])
-    white = stream.gaussian(start, int(index[-1]) - start + 3 + _FILTER_TAPS, width)
-    # A direct sum, unlike an FFT, gives each value the same rounding however the stream is cut.
-    grid = correlate1d(white.view(np.float32), _clarke_filter(), axis=0)[_FILTER_TAPS // 2 :]
-    t = (time - index).astype(np.float32)[:, None]
-    before, at, after, beyond = (grid.take(index - start + i, axis=0) for i in range(4))
-    inner = (t + 1) * (t - 2) / 2 * ((t - 1) * at - t * after)
-    return (inner + t * (t - 1) / 6 * ((t + 1) * beyond - (t - 2) * before)).view(np.complex64)

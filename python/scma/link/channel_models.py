@@ -7,15 +7,19 @@ labels, result files and exports follow from the fields.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import reduce
 from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
 from scma import checks
-from scma.link.channel import Channel, Fading
+from scma.codebook import Codebook
+from scma.link.antennas import check_antennas
+from scma.link.channel import Channel
 from scma.link.delay import check_delay
+from scma.link.fading import FADING_MODES, Fading
+from scma.link.mapping import encode
 from scma.link.observation import (
     AwgnObservation,
     DownlinkObservation,
@@ -23,7 +27,8 @@ from scma.link.observation import (
     SsdObservation,
     UplinkObservation,
 )
-from scma.link.random import derive_seed
+from scma.link.powers import assumed_n0, check_user_powers, user_amplitudes
+from scma.link.random import RandomStream, derive_seed
 from scma.link.simd import kernels
 from scma.link.user.part import UserPart
 
@@ -40,9 +45,28 @@ class ChannelModel:
     """Whether it takes each user's codewords (n, K, J), or their sum (n, K)."""
     fades: ClassVar[bool] = True
 
-    def transmit(self, x: np.ndarray, n0: float, seed: int, first: int = 0) -> Observation:
-        """Send the blocks from number `first` on. The seed and that number fix gains and noise."""
+    def transmit(
+        self,
+        x: np.ndarray,
+        n0: float,
+        seed: int,
+        first: int = 0,
+        codebook: Codebook | None = None,
+        out: checks.Outputs = None,
+    ) -> Observation:
+        """Send the blocks from number `first` on. The seed and that number fix gains and noise.
+
+        A CSI error needs x's `codebook`. `out` may offer arrays for y and the gains.
+        """
         raise NotImplementedError
+
+    def check_fits(self, codebook: Codebook) -> None:
+        """Refuse a codebook that the settings do not suit."""
+
+    def gain_count(self, codebook: Codebook) -> int:
+        """How many gains one block has."""
+        senders = codebook.users if self.per_user else 1
+        return self.settings.get("antennas", 1) * codebook.resources * senders
 
     @property
     def fused(self) -> Any:
@@ -62,12 +86,12 @@ class ChannelModel:
     @property
     def settings(self) -> dict[str, Any]:
         """Those that are not at their defaults, as plain values. `with_settings` takes them."""
-        values = {field.name: (getattr(self, field.name), field.default) for field in fields(self)}
+        values = {own.name: (getattr(self, own.name), own.default) for own in fields(self)}
         return {name: value for name, (value, default) in values.items() if value != default}
 
     @property
     def setting_names(self) -> set[str]:
-        return {field.name for field in fields(self)}
+        return {own.name for own in fields(self)}
 
     def with_settings(self, **settings: Any) -> ChannelModel:
         if unknown := settings.keys() - self.setting_names:
@@ -84,9 +108,22 @@ class ChannelModel:
         return self if self.settings else self.name
 
     @property
-    def has_theory(self) -> bool:
-        """Whether the three methods below hold for it, and so the bounds and the AMI."""
+    def has_union_bound(self) -> bool:
+        """Whether the next two methods hold for it."""
         return True
+
+    def received_codewords(self, codebook: Codebook) -> np.ndarray:
+        """Each user's, at its mean received power."""
+        return codebook.codewords
+
+    def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
+        """`mean_decay` as a function of the slope, with all antennas and any line of sight."""
+        raise NotImplementedError
+
+    @property
+    def has_theory(self) -> bool:
+        """Whether the three methods below hold too, and so the distances, the AMI and designs."""
+        return self.has_union_bound and not self.settings.keys() & _UNION_BOUND_ONLY
 
     def branches(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
         """The squared distance on each independent fade, from a resource's users' differences."""
@@ -101,8 +138,22 @@ class ChannelModel:
         raise NotImplementedError
 
 
+_UNION_BOUND_ONLY = {"antennas", "k_factor", "user_powers"}
+_WORDING = {
+    "antennas": "{} antennas",
+    "k_factor": "K-factor {} dB",
+    "csi_error": "CSI error {}",
+    "user_powers": "powers {} dB",
+    "delay_spread": "{} ns",
+    "subcarrier_spacing": "{} kHz",
+    "doppler_hz": "{} Hz",
+}
+
+
 def describe(setting: str, value: Any) -> str:
     """A setting as a legend shows it."""
+    if setting in _WORDING:
+        return _WORDING[setting].format("/".join(f"{number:.12g}" for number in np.ravel(value)))
     words = setting.replace("_", " ")
     if isinstance(value, bool):
         return words if value else f"no {words}"
@@ -118,14 +169,32 @@ def _squared_parts(differences: Sequence[np.ndarray]) -> list[np.ndarray]:
 class Awgn(ChannelModel):
     """Noise alone."""
 
+    antennas: int = field(default=1, kw_only=True)
+
     name, title, observation, fades = "awgn", "AWGN", AwgnObservation, False
 
-    def transmit(self, x: np.ndarray, n0: float, seed: int, first: int = 0) -> Observation:
-        return Observation.awgn(Channel(seed, Fading("awgn")).downlink(x, n0, first)[0], n0)
+    def __post_init__(self) -> None:
+        vars(self).update(antennas=check_antennas(self.antennas))
+
+    def transmit(
+        self,
+        x: np.ndarray,
+        n0: float,
+        seed: int,
+        first: int = 0,
+        codebook: Codebook | None = None,
+        out: checks.Outputs = None,
+    ) -> Observation:
+        channel = Channel(seed, Fading("awgn"), antennas=self.antennas)
+        return Observation.awgn(channel.downlink(x, n0, first, out=out and [out[0], None])[0], n0)
 
     @property
     def fused(self) -> Any:
-        return kernels.Channel.SSD
+        return None if self.settings else kernels.Channel.SSD
+
+    def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
+        squares = self.branches(differences)
+        return lambda slope: self.mean_decay(squares, self.antennas * slope)
 
     def mean_decay(self, squares: Sequence[np.ndarray], slope: float) -> np.ndarray:
         return np.exp(-slope * reduce(np.add, squares))
@@ -139,9 +208,19 @@ _INDEPENDENT = Fading()
 
 @dataclass(frozen=True)
 class FadingModel(ChannelModel):
-    """Rayleigh gains that change as `fading` says. Its settings are flat, as the flags are."""
+    """Gains that change as `fading` says. Its settings are flat, as the flags are.
+
+    antennas: they fade independently, and N0 is that of each.
+    k_factor: in dB, for Rician fading. Without it, the fading is Rayleigh.
+    csi_error: the power of the part of each gain that the receiver does not know. It is told the
+        rest, and an N0 that includes what the unknown part adds.
+    """
 
     fading: Fading = _INDEPENDENT
+    _: KW_ONLY
+    antennas: int = 1
+    k_factor: float | None = None
+    csi_error: float = 0.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.fading, Fading):
@@ -149,6 +228,56 @@ class FadingModel(ChannelModel):
         checks.choice("the fading mode", self.fading.mode, FADINGS)
         # Without the settings that its mode ignores, equal channels compare equal.
         object.__setattr__(self, "fading", Fading(self.fading.mode, **self.fading.settings))
+        channel = self._channel(0)
+        vars(self).update(
+            antennas=channel.antennas,
+            k_factor=None if self.k_factor is None else float(self.k_factor) + 0.0,
+            csi_error=channel.csi_error,
+        )
+
+    def _channel(self, seed: int) -> Channel:
+        return Channel(
+            seed,
+            self.fading,
+            antennas=self.antennas,
+            k_factor=self.k_factor,
+            csi_error=self.csi_error,
+        )
+
+    def check_fits(self, codebook: Codebook) -> None:
+        senders = codebook.users if self.per_user else 1
+        self.fading.check_size(self.antennas, codebook.resources, senders)
+
+    def assumed_n0(self, n0: float, codebook: Codebook | None) -> float | np.ndarray:
+        """The noise variance that the receiver is told."""
+        if not self.csi_error:
+            return n0
+        if codebook is None:
+            raise ValueError("a channel with a CSI error needs the codebook, for its mean power")
+        return assumed_n0(n0, self.csi_error, self.received_codewords(codebook), self.per_user)
+
+    @property
+    def has_union_bound(self) -> bool:
+        # A delay line ties the resources together, so the sum over pairs no longer factorises.
+        return not self.csi_error and not self.fading.profile
+
+    def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
+        squares, direct = self.branches(differences), self._channel(0).direct_share
+        direct_squares = self._direct_squares(differences) if direct else []
+
+        def at(slope: float) -> np.ndarray:
+            # For z ~ CN(m, v), the mean of exp(-s |z|^2) is exp(-s |m|^2 / (1 + s v)) / (1 + s v).
+            scattered = slope * (1 - direct)
+            decay = self.mean_decay(squares, scattered)
+            for square, mean in zip(squares, direct_squares, strict=False):
+                decay = decay * np.exp(-slope * direct * mean / (1 + scattered * square))
+            return decay**self.antennas
+
+        return at
+
+    def _direct_squares(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """`branches` for the line of sight."""
+        return self.branches(differences)
 
     @property
     def coherence(self) -> int:
@@ -175,8 +304,8 @@ class FadingModel(ChannelModel):
         return super().with_settings(fading=fading, **settings)
 
 
-FADINGS = ("independent", "block", "doppler")
-_FADING_SETTINGS = [field.name for field in fields(Fading)[1:]]
+FADINGS = tuple(mode for mode in FADING_MODES if Fading(mode).direct_share < 1)
+_FADING_SETTINGS = [own.name for own in fields(Fading)[1:]]
 
 
 @dataclass(frozen=True)
@@ -185,8 +314,17 @@ class Rayleigh(FadingModel):
 
     name, title, observation = "rayleigh", "conventional", DownlinkObservation
 
-    def transmit(self, x: np.ndarray, n0: float, seed: int, first: int = 0) -> Observation:
-        return Observation.downlink(*Channel(seed, self.fading).downlink(x, n0, first), n0)
+    def transmit(
+        self,
+        x: np.ndarray,
+        n0: float,
+        seed: int,
+        first: int = 0,
+        codebook: Codebook | None = None,
+        out: checks.Outputs = None,
+    ) -> Observation:
+        y, h = self._channel(seed).downlink(x, n0, first, out=out)
+        return Observation.downlink(y, h, self.assumed_n0(n0, codebook))
 
     @property
     def fused(self) -> Any:
@@ -198,12 +336,46 @@ class Rayleigh(FadingModel):
 
 @dataclass(frozen=True)
 class Uplink(FadingModel):
-    """One complex gain for each user on each resource."""
+    """One complex gain for each user on each resource.
+
+    user_powers: each user's mean received power in dB, which is part of its gains. Eb/N0 is that
+        of a user at 0 dB.
+    """
+
+    user_powers: tuple[float, ...] | None = field(default=None, kw_only=True)
 
     name, title, observation, per_user = "uplink", "uplink", UplinkObservation, True
 
-    def transmit(self, x: np.ndarray, n0: float, seed: int, first: int = 0) -> Observation:
-        return Observation.uplink(*Channel(seed, self.fading).uplink(x, n0, first), n0)
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        vars(self).update(user_powers=check_user_powers(self.user_powers))
+
+    def check_fits(self, codebook: Codebook) -> None:
+        super().check_fits(codebook)
+        user_amplitudes(self.user_powers, codebook.users)
+
+    def received_codewords(self, codebook: Codebook) -> np.ndarray:
+        return codebook.codewords * user_amplitudes(self.user_powers, codebook.users)
+
+    def _direct_squares(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
+        return [np.add(*_squared_parts(differences))]
+
+    def transmit(
+        self,
+        x: np.ndarray,
+        n0: float,
+        seed: int,
+        first: int = 0,
+        codebook: Codebook | None = None,
+        out: checks.Outputs = None,
+    ) -> Observation:
+        if self.user_powers is None:
+            y, h = self._channel(seed).uplink(x, n0, first)
+        else:
+            amplitudes = user_amplitudes(self.user_powers, x.shape[-1]).astype(np.float32)
+            y, h = self._channel(seed).uplink(x * amplitudes, n0, first)
+            h *= amplitudes
+        return Observation.uplink(y, h, self.assumed_n0(n0, codebook))
 
     @property
     def fused(self) -> Any:
@@ -220,7 +392,8 @@ class Uplink(FadingModel):
 class Ssd(FadingModel):
     """The downlink with signal space diversity: Q is sent `delay` slots after its I.
 
-    Without a delay it is the paper's model, in which I and Q fade independently.
+    Without a delay it is the paper's model, in which I and Q fade independently. On the grid of
+    a tapped delay line the default is half a band, midway between I and the next resource.
 
     >>> Ssd(Fading("block", coherence=100), delay=50).label
     'SSD, block fading, coherence 100, delay 50'
@@ -234,10 +407,29 @@ class Ssd(FadingModel):
         super().__post_init__()
         if self.delay is not None:
             object.__setattr__(self, "delay", check_delay(self.delay))
+        elif self.fading.profile:
+            object.__setattr__(self, "delay", max(self.fading.band // 2, 1))
 
-    def transmit(self, x: np.ndarray, n0: float, seed: int, first: int = 0) -> Observation:
-        y, gain_i, gain_q = Channel(seed, self.fading).ssd(x, n0, first, delay=self.delay)
-        return Observation.ssd(y, gain_i, gain_q, n0)
+    def transmit(
+        self,
+        x: np.ndarray,
+        n0: float,
+        seed: int,
+        first: int = 0,
+        codebook: Codebook | None = None,
+        out: checks.Outputs = None,
+    ) -> Observation:
+        neighbours = None
+        if self.csi_error and self.delay != 0 and codebook is not None:
+            # Drawn apart from x, so that a block does not depend on which others are sent with it.
+            shape = len(x), codebook.users, codebook.bits_per_codeword
+            streams = (RandomStream(seed, f"neighbour of {part}") for part in "IQ")
+            with_i, with_q = (encode(codebook, stream.bits(first, *shape)) for stream in streams)
+            neighbours = with_i, with_q
+        y, gain_i, gain_q = self._channel(seed).ssd(
+            x, n0, first, delay=self.delay, neighbours=neighbours, out=out
+        )
+        return Observation.ssd(y, gain_i, gain_q, self.assumed_n0(n0, codebook))
 
     @property
     def fused(self) -> Any:
@@ -248,8 +440,8 @@ class Ssd(FadingModel):
         return self.fading.memory + (self.delay or 0)
 
     @property
-    def has_theory(self) -> bool:
-        return self.delay is None or self.delay >= self.fading.memory
+    def has_union_bound(self) -> bool:
+        return super().has_union_bound and (self.delay is None or self.delay >= self.fading.memory)
 
     def branches(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
         return _squared_parts(differences)
@@ -295,10 +487,18 @@ class UserChannel(ChannelModel):
         return self
 
     @property
-    def has_theory(self) -> bool:
+    def has_union_bound(self) -> bool:
         return False
 
-    def transmit(self, x: np.ndarray, n0: float, seed: int, first: int = 0) -> Observation:
+    def transmit(
+        self,
+        x: np.ndarray,
+        n0: float,
+        seed: int,
+        first: int = 0,
+        codebook: Codebook | None = None,
+        out: checks.Outputs = None,
+    ) -> Observation:
         rng = np.random.default_rng(derive_seed(seed, f"a user's channel from block {first}"))
         blocks, resources, users = x.shape
         with self.part.blamed():

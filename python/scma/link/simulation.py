@@ -23,6 +23,8 @@ from scma.memory import reused_buffers
 _FUSED_BATCH, _GENERAL_BATCH = 1 << 18, 1 << 14
 # In frames. This fills the SIMD lanes; coded frames need more, as few reach later iterations.
 _LEAST_BATCH, _LEAST_CODED_BATCH = 16, 64
+# The gains of a batch: as many as suit the cache, and the most, 32 MB, unless one frame has more.
+_CACHED_GAINS, _MOST_GAINS = 3 << 17, 1 << 22
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Link:
         """From the information bits (frames, J, bits) of the frames from number `first` on."""
         coded = self.receiver.encode(bits) if isinstance(self.receiver, BicmIdd) else bits
         x = (encode_users if self.channel.per_user else encode)(self._codebook, coded)
-        return self.channel.transmit(x, n0, seed, first * self._frame_blocks)
+        return self.channel.transmit(x, n0, seed, first * self._frame_blocks, self._codebook)
 
     def decide(self, seen: Observation) -> np.ndarray:
         if isinstance(self.receiver, BicmIdd):
@@ -64,6 +66,9 @@ class Link:
         cost = relative_cost(self._codebook, self._frame_blocks, is_coded)
         least = _LEAST_CODED_BATCH if is_coded else _LEAST_BATCH
         batch = max((_FUSED_BATCH if fused else _GENERAL_BATCH) // cost, least)
+        if not fused:
+            gains = self.channel.gain_count(self._codebook) * self._frame_blocks
+            batch = min(batch, max(_CACHED_GAINS // gains, least), max(_MOST_GAINS // gains, 1))
         for start in range(first, first + count, batch):
             if cancel and cancel.is_set():
                 return

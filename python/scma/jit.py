@@ -1,0 +1,21 @@
+"""numba, as every loop here uses it. Import this only where such a loop is about to run."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+# Sums may be reordered and fused, so that loops vectorise, but NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+}
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compiled at its first call, and kept on disk if there is a folder to write to."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(**_OPTIONS)(function)

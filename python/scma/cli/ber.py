@@ -27,7 +27,8 @@ from scma.cli.arguments import (
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
 from scma.experiment.settings import ENGINES, NR_LDPC
-from scma.link.detector import SCHEDULES
+from scma.link.detector import EPA, SCHEDULES
+from scma.link.epa import USUAL_DAMPING
 from scma.link.ldpc import DECODERS, LARGEST_N
 from scma.link.user.files import name_or_part
 
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_list(
         link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink, FILE.py:NAME"
     )
-    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, FILE.py:NAME")
+    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, epa, FILE.py:NAME")
     link.add_argument(
         "--iterations",
         type=whole_number,
@@ -47,6 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
     link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
+    link.add_argument(
+        "--damping", type=number_list, metavar="D", help=f"of epa (default: {USUAL_DAMPING})"
+    )
     link.add_argument("--engine", choices=ENGINES, default="array")
 
     channel_arguments.add_arguments(parser)
@@ -151,25 +155,40 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
     combinations = itertools.product(
         _codebooks(arguments.codebook or ["p-cb1"]),
         channel_arguments.channels(arguments),
-        [name_or_part("detector", text) for text in listed(arguments.algorithm, "mpa")],
+        _detectors(arguments),
     )
     codings = _codings(arguments)
     iterations = _given(arguments.iterations, 3 if arguments.code else 6)
     curves = [
         experiment.Curve(
-            *combination,
+            codebook,
+            channel,
+            algorithm,
             iterations,
             arguments.schedule,
             arguments.early_stop,
             coding,
             arguments.engine,
+            damping=damping,
         )
-        for combination in combinations
+        for codebook, channel, (algorithm, damping) in combinations
         for coding in codings
     ]
     min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
     ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
+
+
+def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
+    """Each algorithm with each damping that it takes."""
+    names = listed(arguments.algorithm, "mpa")
+    if arguments.damping and EPA not in names:
+        raise ValueError(f"--damping needs --algorithm {EPA}")
+    return [
+        (name_or_part("detector", name), damping)
+        for name in names
+        for damping in dict.fromkeys(name == EPA and arguments.damping or [None])
+    ]
 
 
 def _given(value: Any, default: Any) -> Any:

@@ -84,6 +84,7 @@ class Curve:
     algorithm: a name, or your own `function(codebook, seen, prior)`.
     iterations: the detector's. The default is 6 even with a code, where `scma ber` takes 3.
     coding: a Coding, or your own code.
+    damping: that of `epa`.
     """
 
     codebook: Codebook
@@ -95,14 +96,15 @@ class Curve:
     coding: Coding | None = None
     engine: str = "array"
     label: str = field(default="", compare=False)
+    damping: float | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(codebook=as_codebook(self.codebook))
         vars(self).update(channel=channel_model(self.channel).plain)
         detector = self.detector()
         vars(self).update(algorithm=detector.algorithm, iterations=detector.iterations)
-        vars(self).update(early_stop=bool(self.early_stop))
-        if not detector.is_compiled:
+        vars(self).update(early_stop=bool(self.early_stop), damping=detector.damping)
+        if isinstance(self.algorithm, UserPart):
             # They do not reach a user's function, so they must not make two curves differ.
             vars(self).update({name: getattr(Curve, name) for name in _KERNEL_OPTIONS})
         if self.coding and not isinstance(self.coding, Coding):
@@ -164,6 +166,8 @@ class Curve:
         for owner in (self, self.coding) if self.coding else (self,):
             names = (f.name for f in fields(owner) if f.compare and f.name != "coding")
             values |= {name: _name(getattr(owner, name)) for name in names if name not in values}
+        if self.damping is None:
+            del values["damping"]
         for key, part in self.parts.items():
             values[f"{key}_fingerprint"] = part.fingerprint
             for name in _BUILT_IN_OPTIONS.get(key, ()):
@@ -174,7 +178,7 @@ class Curve:
 
     @property
     def detector_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("algorithm", *_KERNEL_OPTIONS)}
+        return {name: getattr(self, name) for name in ("algorithm", "damping", *_KERNEL_OPTIONS)}
 
     def detector(self) -> Detector:
         return Detector(self.codebook, **self.detector_options)

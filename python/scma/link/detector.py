@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from scma import checks
 from scma.codebook import CodebookLike, as_codebook
 from scma.link.antennas import receive_antennas
 from scma.link.detector_graph import detector_graphs
+from scma.link.epa import USUAL_DAMPING, Epa
 from scma.link.observation import (
     AwgnObservation,
     DownlinkObservation,
@@ -30,6 +32,7 @@ ALGORITHMS = {
     "max-log": kernels.Algorithm.MAX_LOG,
     "map": kernels.Algorithm.MAP,
 }
+EPA = "epa"
 # The kernel's name for each kind of Observation, and whether its gains are complex.
 _KERNEL_CHANNELS = {
     SsdObservation: (kernels.Channel.SSD, False),
@@ -47,12 +50,15 @@ Algorithm: TypeAlias = str | UserPart | Callable[..., ArrayLike]
 class Detector:
     """Separates the users of a codebook. One Detector can serve many threads at once.
 
-    algorithm: `mpa` (sum-product), `max-log`, `map` (exact, and without iterations), or your
-        own `function(codebook, seen, prior)`, which returns posterior LLRs.
+    algorithm: `mpa` (sum-product), `max-log`, `map` (exact, and without iterations), `epa`
+        (expectation propagation, for large systems with several antennas), or your own
+        `function(codebook, seen, prior)`, which returns posterior LLRs.
     schedule: `flooding` updates all resources from the last iteration's messages; `serial` takes
         them in turn, with the newest, and needs fewer iterations.
     early_stop: end a block's iterations once every user has settled. Decisions hardly change, but
         the LLRs' sizes do.
+    damping: for `epa`, the share of its last message that a user keeps (default: 0.15). It has
+        neither the serial schedule nor early stopping.
 
     Each method takes n blocks and returns float32 LLRs (n, J, log2 M), ln P(0)/P(1), limited to
     +-LLR_LIMIT. `n0` is the complex noise variance: a number, or (n,), (n, 1), (K,), (1, K) or
@@ -70,16 +76,21 @@ class Detector:
         *,
         schedule: str = "flooding",
         early_stop: bool = False,
+        damping: float | None = None,
     ) -> None:
         self.codebook = as_codebook(codebook)
         self._algorithm: str | UserPart
         if isinstance(algorithm, UserPart) or callable(algorithm):
             self._algorithm = UserPart.of("detector", algorithm)
         else:
-            self._algorithm = checks.choice("algorithm", algorithm, ALGORITHMS)
-            self._graphs = detector_graphs(self.codebook, for_map=algorithm == "map")
+            self._algorithm = checks.choice("algorithm", algorithm, [*ALGORITHMS, EPA])
         self._schedule = checks.choice("schedule", schedule, SCHEDULES)
         self._early_stop = bool(early_stop)
+        self._damping = self._checked_damping(damping)
+        if self._damping is not None:
+            self._epa = Epa(self.codebook, self._damping)
+        elif self.is_compiled:
+            self._graphs = detector_graphs(self.codebook, for_map=algorithm == "map")
         self.iterations = iterations
         self._lock = threading.Lock()
         self.invalid_blocks = 0
@@ -93,7 +104,12 @@ class Detector:
 
     @property
     def is_compiled(self) -> bool:
-        return isinstance(self._algorithm, str)
+        """Whether it is one of the C++ kernel's."""
+        return isinstance(self._algorithm, str) and self._algorithm in ALGORITHMS
+
+    @property
+    def damping(self) -> float | None:
+        return self._damping
 
     @property
     def iterations(self) -> int:
@@ -114,6 +130,8 @@ class Detector:
         known = None if prior is None else checks.llrs("prior", prior, shape)
         if isinstance(self._algorithm, UserPart):
             return self._call(self._algorithm, seen, known, bool(extrinsic), shape)
+        if not self.is_compiled:
+            return self._run_epa(seen, known, bool(extrinsic))
         return self._run_kernel(seen, known, bool(extrinsic))
 
     def ssd(
@@ -158,15 +176,31 @@ class Detector:
 
     def kernel_arguments(self) -> tuple[object, ...]:
         """The graphs and settings that the compiled kernels take."""
-        if not isinstance(self._algorithm, str):
-            raise ValueError(f"the detector {self._algorithm.name} is not a compiled one")
+        if not (isinstance(self._algorithm, str) and self.is_compiled):
+            raise ValueError(f"only {', '.join(ALGORITHMS)} are in the compiled kernels")
         serial = self._schedule == "serial"
         options = ALGORITHMS[self._algorithm], self.iterations, serial, self._early_stop
         return *self._graphs, kernels.DetectorSettings(*options)
 
     def __reduce__(self) -> tuple:
-        options = {"_schedule": self._schedule, "_early_stop": self._early_stop}
-        return Detector, (self.codebook, self.algorithm, self.iterations), options
+        options = {name: vars(self)[f"_{name}"] for name in ("schedule", "early_stop", "damping")}
+        return partial(Detector, **options), (self.codebook, self.algorithm, self.iterations)
+
+    def _checked_damping(self, damping: float | None) -> float | None:
+        if self._algorithm != EPA:
+            if damping is not None:
+                raise ValueError(f"damping is a setting of {EPA} only")
+            return None
+        if self._schedule != SCHEDULES[0] or self._early_stop:
+            raise ValueError(f"{EPA} has neither the serial schedule nor early stopping")
+        return USUAL_DAMPING if damping is None else checks.real("damping", damping, 0, 0.99)
+
+    def _run_epa(self, seen: Observation, prior: np.ndarray | None, extrinsic: bool) -> np.ndarray:
+        receive_antennas(seen.y, seen.resources)
+        llr, invalid = self._epa(seen, prior, extrinsic, self.iterations)
+        with self._lock:
+            self.invalid_blocks += invalid
+        return llr
 
     def _samples(self, y: ArrayLike) -> np.ndarray:
         """Checked first, so that a wrong y is not blamed on the gains."""

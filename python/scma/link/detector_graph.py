@@ -45,7 +45,8 @@ def _graph(codebook: Codebook, resources: _Points, for_map: bool) -> object:
         raise ValueError(
             f"{codebook.name} needs likelihood tables of 2^{math.log2(_entries(resources)):.1f} "
             f"entries (M={codebook.size}, up to {codebook.graph.sum(axis=1).max()} users on a "
-            f"resource), and the limit is {LARGEST_TABLE}; use a smaller M or a sparser graph"
+            f"resource), and the limit is {LARGEST_TABLE}; use the algorithm epa, a smaller M or a "
+            "sparser graph"
         )
     edges = [
         kernels.Edge(resource, user, *points)

@@ -88,6 +88,22 @@ class Observation:
     def _fade(self, codewords: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
+    def real_parts(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """Where users share their gains, the same as 2K real channels of one antenna, else None.
+
+        They are the samples and the gains, (n, 2K), of every resource's I and then every Q. This
+        is maximum-ratio combining, which loses nothing and leaves N0 as it is.
+        """
+        if (matched := self._matched()) is None:
+            return None
+        sums = [part.sum(axis=1) if self.y.ndim == 3 else part for part in matched]
+        gain = np.sqrt(np.concatenate(sums[2:], axis=1))
+        return np.concatenate(sums[:2], axis=1) / np.where(gain == 0, 1, gain), gain
+
+    def _matched(self) -> tuple[np.ndarray, ...] | None:
+        """In y's shape: the matched filter's I and Q, and the powers of their gains."""
+        return None
+
     def take(self, blocks: ArrayLike | slice) -> Observation:
         """A copy of some blocks, chosen by their numbers, a mask or a slice."""
         rows = np.arange(len(self))[blocks]  # type: ignore[index]
@@ -110,6 +126,10 @@ class SsdObservation(Observation):
         gain_i, gain_q = self.gain_i[..., None, None], self.gain_q[..., None, None]
         return gain_i * codewords.real + gain_q * (1j * codewords.imag)
 
+    def _matched(self) -> tuple[np.ndarray, ...]:
+        gain_i, gain_q = self.gain_i * 1.0, self.gain_q * 1.0  # Integers could overflow.
+        return gain_i * self.y.real, gain_q * self.y.imag, gain_i**2, gain_q**2
+
 
 @dataclass(frozen=True, eq=False)
 class DownlinkObservation(Observation):
@@ -118,6 +138,11 @@ class DownlinkObservation(Observation):
 
     def _fade(self, codewords: np.ndarray) -> np.ndarray:
         return self.h[..., None, None] * codewords
+
+    def _matched(self) -> tuple[np.ndarray, ...]:
+        h = self.h * 1.0  # Integers could overflow.
+        matched, power = h.conj() * self.y, h.real**2 + h.imag**2
+        return matched.real, matched.imag, power, power
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +164,9 @@ class AwgnObservation(Observation):
 
     def _fade(self, codewords: np.ndarray) -> np.ndarray:
         return np.ones((*self.y.shape, 1, 1)) * codewords
+
+    def _matched(self) -> tuple[np.ndarray, ...]:
+        return self.y.real, self.y.imag, *[np.ones(self.y.shape, np.float32)] * 2
 
 
 KINDS = tuple(observation.kind for observation in Observation.__subclasses__())

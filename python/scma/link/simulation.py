@@ -11,7 +11,7 @@ from scma.link.bicm import BicmIdd
 from scma.link.channel import Channel
 from scma.link.channel_models import ChannelLike, ChannelModel, channel_model
 from scma.link.counting import ErrorCounts, Tally
-from scma.link.detector import Detector
+from scma.link.detector import EPA, Algorithm, Detector
 from scma.link.mapping import codeword_table, encode, encode_users, hard_bits
 from scma.link.observation import Observation
 from scma.link.random import RandomStream
@@ -63,7 +63,7 @@ class Link:
         """Add the errors of frames [first, first + count) to `tally`, in batches."""
         is_coded = isinstance(self.receiver, BicmIdd)
         fused = self.receiver if self._can_fuse else None
-        cost = relative_cost(self._codebook, self._frame_blocks, is_coded)
+        cost = relative_cost(self._codebook, self._frame_blocks, is_coded, self._detector.algorithm)
         least = _LEAST_CODED_BATCH if is_coded else _LEAST_BATCH
         batch = max((_FUSED_BATCH if fused else _GENERAL_BATCH) // cost, least)
         if not fused:
@@ -84,6 +84,10 @@ class Link:
         return is_compiled and self.channel.fused is not None
 
     @property
+    def _detector(self) -> Detector:
+        return self.receiver.detector if isinstance(self.receiver, BicmIdd) else self.receiver
+
+    @property
     def _codebook(self) -> Codebook:
         return self.receiver.codebook
 
@@ -98,9 +102,11 @@ class Link:
         return self._codebook.bits_per_codeword
 
 
-def relative_cost(codebook: Codebook, frame_blocks: int, is_coded: bool) -> int:
+def relative_cost(codebook: Codebook, frame_blocks: int, is_coded: bool, algorithm: Algorithm = "mpa") -> int:
     """Roughly how many uncoded 4x6, M = 4 blocks take as long as one frame."""
     entries = sum(codebook.size ** int(degree) for degree in codebook.graph.sum(axis=1))
+    if algorithm == EPA:
+        entries = 8 * (codebook.size + 8) * int(codebook.graph.sum())
     return max(entries // 256, 1) * frame_blocks * (4 if is_coded else 1)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from scma.codebook import Codebook
 from scma.link.observation import Observation
 from scma.link.simd import kernels
+from scma.memory import reused_buffers
 
 USUAL_DAMPING = 0.15
 _TINY = np.finfo(np.float32).tiny
@@ -30,6 +31,7 @@ class Graph(NamedTuple):
     largest_degree: int
     points: np.ndarray
     """(edges, M), over `scale`."""
+    squares: np.ndarray
     scale: np.float32
     means: np.ndarray
     variances: np.ndarray
@@ -48,6 +50,7 @@ def _graph(codewords: np.ndarray, on: np.ndarray, scale: float) -> Graph:
         np.r_[0, on.sum(axis=0).cumsum()],
         int(on.sum(axis=1).max()),
         np.ascontiguousarray(points, np.complex64),
+        np.ascontiguousarray(np.abs(points) ** 2, np.float32),
         np.float32(scale),
         points.mean(axis=1).astype(np.complex64),
         (factor * points.var(axis=1)).astype(np.float32),
@@ -66,23 +69,24 @@ class Epa:
         self._parts = _graph(np.concatenate([words.real, words.imag]), np.tile(on, (2, 1)), scale)
         self._shape = codebook.users, codebook.bits_per_codeword
 
+    @reused_buffers()
     def __call__(
         self, seen: Observation, prior: np.ndarray | None, extrinsic: bool, iterations: int
     ) -> tuple[np.ndarray, int]:
         """The LLRs, and how many blocks had a NaN or an infinity."""
         from scma.link import epa_loops
 
-        limit, shape = kernels.LLR_LIMIT, (len(seen), *self._shape)
-        limited = np.empty((0, 0, 0)) if prior is None else prior.clip(-limit, limit)
+        limited = np.empty((0, 0, 0)) if prior is None else _limited(prior)
         limited = _dense(limited, np.float32)
-        llr, valid = np.empty(shape, np.float32), np.ones(len(seen), bool)
+        llr, valid = np.empty((len(seen), *self._shape), np.float32), np.empty(len(seen), bool)
         with np.errstate(all="ignore"):
             epa_loops.detect(*self._inputs(seen), limited, iterations, self._damping, llr, valid)
             np.log(llr, out=llr)
             if prior is not None:
                 llr -= limited if extrinsic else limited - prior
-        llr[~valid] = 0
-        return llr.clip(-limit, limit, out=llr), len(valid) - np.count_nonzero(valid)
+        invalid = np.flatnonzero(~valid)
+        llr[invalid] = 0
+        return _limited(llr, out=llr), len(invalid)
 
     def _inputs(self, seen: Observation) -> tuple[Graph, np.ndarray, np.ndarray, np.ndarray]:
         n0 = np.maximum(seen.noise.astype(np.float32), _TINY, order="C")
@@ -94,6 +98,12 @@ class Epa:
             graph, y, h = self._parts, parts[0][:, None], parts[1][:, None, :, None]
             n0 = np.tile(n0, 2)
         return graph, _dense(y, np.complex64), _dense(h, np.complex64), n0
+
+
+def _limited(llr: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    """Several times as fast as `clip`."""
+    limit = np.float32(kernels.LLR_LIMIT)
+    return np.minimum(np.maximum(llr, -limit, out=out), limit, out=out)
 
 
 def _dense(array: np.ndarray, dtype: type) -> np.ndarray:

@@ -1,28 +1,34 @@
 """The loops of expectation propagation. `epa.py` explains the algorithm and prepares the input.
 
-Every array's last axis holds LANES blocks, and every innermost loop runs along it, so that numba
-can use SIMD. Complex values have an axis of their own before it: real part, imaginary part.
+They read as if for one block, but their numbers are those of `lanes.py`: many blocks side by side.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from scma.jit import compiled
+from scma.link.lanes import LANES, conjugate, gather, larger, spread, sqrt, zeros
 
 if TYPE_CHECKING:
     from scma.link.epa import Graph
 
-LANES = 128
-# A message is a complex value and then a real one. To a resource: a mean and a variance. To a
-# user: the precision times the mean, and the precision.
-VARIANCE = PRECISION = 2
-
-_ZERO, _ONE, _TWO = np.float32(0), np.float32(1), np.float32(2)
 # Float cannot resolve more, so noise counts as no weaker than this share of the received power.
-_LEAST_NOISE = np.float32(1e-6)
-_LEAST_EXPONENT = np.float32(-70)  # Keeps clear of subnormal numbers, which are slow.
-_LEFT = np.float32(0.01)
+_LEAST_NOISE = 1e-6
+_LEAST_EXPONENT = -70.0  # Keeps clear of subnormal numbers, which are slow.
+# A posterior must be this much narrower than a message, for that to be divided out.
+_LEAST_NARROWING = 0.01
+
+
+class Messages(NamedTuple):
+    """Two Gaussians for each edge."""
+
+    mean: np.ndarray
+    variance: np.ndarray
+    """These go to the resource."""
+    weighted_mean: np.ndarray
+    precision: np.ndarray
+    """These go to the user: the mean over the variance, and one over the variance."""
 
 
 @compiled
@@ -42,58 +48,199 @@ def detect(
     y is (n, R, K); h is (n, R, K, J), or (n, R, K, 1) if users share their gains; n0 is (n, K).
     `prior` has the shape of `odds`, or no rows.
     """
-    (edges, size), (_, users, bits) = graph.points.shape, odds.shape
+    (edges, size), (blocks, users, bits) = graph.points.shape, odds.shape
     antennas, resources, degree = y.shape[1], y.shape[2], graph.largest_degree
     rows = min(antennas, degree)
-    columns = np.zeros((degree + 1, antennas, 2, LANES), np.float32)
-    # For each resource, its users' gains and then its samples.
-    seen = np.zeros((edges + resources, rows, 2, LANES), np.float32)
-    matrix = np.zeros((rows + degree + 1, rows, 2, LANES), np.float32)
-    to_resource = np.zeros((edges, 3, LANES), np.float32)
-    to_user = np.zeros((edges, 3, LANES), np.float32)
-    log_prior = np.zeros((users if len(prior) else 0, size, LANES), np.float32)
-    weights = np.zeros((size, LANES), np.float32)
-    sums = np.zeros((4, LANES), np.float32)
+    columns = zeros((degree + 1, antennas), np.complex64)
+    seen = zeros((resources, degree + 1, rows), np.complex64)
+    matrix = zeros((rows + degree + 1, rows), np.complex64)
+    log_prior = zeros((users, size), np.float32)
+    weights = zeros((size,), np.float32)
+    messages = Messages(
+        zeros((edges,), np.complex64),
+        zeros((edges,), np.float32),
+        zeros((edges,), np.complex64),
+        zeros((edges,), np.float32),
+    )
 
-    for first in range(0, len(y), LANES):
-        count = min(LANES, len(y) - first)
+    for first in range(0, blocks, LANES):
+        count, power = min(LANES, blocks - first), spread(0.0)
         for k in range(resources):
-            _load(graph, k, y, h, n0, first, count, columns, valid, sums)
-            _compress(graph, k, columns, seen, sums)
+            power += _load(graph, k, y, h, n0, first, columns)
+            _compress(graph.first_edge[k + 1] - graph.first_edge[k], columns, seen, k)
+        for e in range(edges):
+            messages.mean[e], messages.variance[e] = spread(graph.means[e]), spread(graph.variances[e])
+            messages.weighted_mean[e], messages.precision[e] = spread(0j), spread(0.0)
         if len(prior):
-            _load_prior(prior, first, count, log_prior, sums)
-            to_user[:] = 0
+            _load_prior(prior, first, log_prior)
         for iteration in range(iterations):
-            for j in range(users):
-                if iteration or len(prior):
-                    _weigh(graph, j, to_user, log_prior, weights, sums)
-                    kept = np.float32(damping if iteration else 0)
-                    _update_user(graph, j, weights, to_user, kept, to_resource, sums)
-                else:
-                    _start_user(graph, j, to_resource)
+            # Without a prior, the users' first messages are those set above.
+            for j in range(users if iteration or len(prior) else 0):
+                _weigh(graph, j, messages, log_prior, weights)
+                _update_user(graph, j, weights, damping if iteration else 0.0, messages)
             for k in range(resources):
-                _update_resource(graph, k, seen, to_resource, to_user, matrix)
+                _update_resource(graph, k, seen, matrix, messages)
         for j in range(users):
-            _weigh(graph, j, to_user, log_prior, weights, sums)
+            _weigh(graph, j, messages, log_prior, weights)
             for bit in range(bits):
-                _sum_by_bit(weights, bits - 1 - bit, sums)
+                ratio = _odds(weights, size >> (bit + 1))
                 for i in range(count):
-                    odds[first + i, j, bit] = sums[0, i]
+                    odds[first + i, j, bit] = ratio[i]
+        for i in range(count):
+            valid[first + i] = np.isfinite(power[i])
 
 
 @compiled
-def _get(array: np.ndarray, column: int, row: int, i: int) -> Any:
-    return complex(array[column, row, 0, i], array[column, row, 1, i])
+def _update_resource(
+    graph: "Graph", k: int, seen: np.ndarray, matrix: np.ndarray, messages: Messages
+) -> None:
+    """Linear MMSE over all antennas, with each user's own message then divided out.
+
+    With C = I + the sum of variance h h^H, and the residual r = y - the sum of mean h, a user needs
+    h^H C^-1 h and h^H C^-1 r. Elimination on the columns [C, each h, r] gives both.
+    """
+    start, degree = graph.first_edge[k], graph.first_edge[k + 1] - graph.first_edge[k]
+    rows = seen.shape[2]
+    last = rows + degree
+    for r in range(rows):
+        residual = seen[k, degree, r]
+        for u in range(degree):
+            matrix[rows + u, r] = seen[k, u, r]
+            residual -= seen[k, u, r] * messages.mean[start + u]
+        matrix[last, r] = residual
+        for c in range(r, rows):
+            total = spread(1 + 0j if c == r else 0j)
+            for u in range(degree):
+                total += seen[k, u, r] * conjugate(seen[k, u, c]) * messages.variance[start + u]
+            matrix[c, r] = total
+    for p in range(rows):
+        inverse = 1 / larger(matrix[p, p].real, 1)
+        matrix[p, p] = inverse + 0j
+        for r in range(p + 1, rows):
+            factor = conjugate(matrix[r, p]) * inverse
+            for c in range(r, last + 1):
+                matrix[c, r] -= factor * matrix[c, p]
+    for u in range(degree):
+        e, strength, matched = start + u, spread(0.0), spread(0j)
+        for p in range(rows):
+            gain, inverse = matrix[rows + u, p], matrix[p, p].real
+            strength += _square(gain) * inverse
+            matched += conjugate(gain) * matrix[last, p] * inverse
+        without_own = 1 / larger(1 - strength * messages.variance[e], _LEAST_NOISE)
+        messages.weighted_mean[e] = (matched + strength * messages.mean[e]) * without_own
+        messages.precision[e] = strength * without_own
 
 
 @compiled
-def _put(array: np.ndarray, column: int, row: int, i: int, value: Any) -> None:
-    array[column, row, 0, i], array[column, row, 1, i] = value.real, value.imag
+def _weigh(
+    graph: "Graph", j: int, messages: Messages, log_prior: np.ndarray, weights: np.ndarray
+) -> None:
+    """Each codeword's posterior probability, over that of the likeliest."""
+    for m in range(len(weights)):
+        weights[m] = log_prior[j, m]
+    for n in range(graph.first_of_user[j], graph.first_of_user[j + 1]):
+        e = graph.by_user[n]
+        pull, precision = 2 * messages.weighted_mean[e], messages.precision[e]
+        for m in range(len(weights)):
+            x = graph.points[e, m]
+            weights[m] += pull.real * x.real + pull.imag * x.imag - precision * graph.squares[e, m]
+    top = weights[0]
+    for m in range(1, len(weights)):
+        top = larger(weights[m], top)
+    for m in range(len(weights)):
+        weights[m] = _exp(weights[m] - top)
 
 
 @compiled
-def _scaled(value: Any, factor: float) -> Any:
-    return complex(value.real * factor, value.imag * factor)
+def _update_user(
+    graph: "Graph", j: int, weights: np.ndarray, damping: float, messages: Messages
+) -> None:
+    """Fit a Gaussian to the posterior on each resource, and divide that resource's message out."""
+    for n in range(graph.first_of_user[j], graph.first_of_user[j + 1]):
+        e = graph.by_user[n]
+        total, mean, power = spread(0.0), spread(0j), spread(0.0)
+        for m in range(len(weights)):
+            total += weights[m]
+            mean += weights[m] * graph.points[e, m]
+            power += weights[m] * graph.squares[e, m]
+        share = 1 / total
+        mean *= share
+        variance = larger(power * share - _square(mean), 0) * graph.variance_factor
+        # Where the posterior is the wider, the quotient is no Gaussian, and the posterior is sent.
+        removed = variance * (1 - variance * messages.precision[e] > _LEAST_NARROWING)
+        new = (1 - damping) / (1 - removed * messages.precision[e])
+        mean = (mean - removed * messages.weighted_mean[e]) * new
+        messages.mean[e] = mean + damping * messages.mean[e]
+        messages.variance[e] = variance * new + damping * messages.variance[e]
+
+
+@compiled
+def _odds(weights: np.ndarray, mask: int) -> Any:
+    """Of a zero, in the label's bit that the mask has."""
+    zero, one = spread(0.0), spread(0.0)
+    for m in range(len(weights)):
+        if not m & mask:
+            zero += weights[m]
+            one += weights[m | mask]
+    return zero / one
+
+
+@compiled
+def _load(
+    graph: "Graph", k: int, y: np.ndarray, h: np.ndarray, n0: np.ndarray, first: int, out: np.ndarray
+) -> Any:
+    """A resource's users' gains and then its samples, scaled to unit noise. Returns their power."""
+    start, degree = graph.first_edge[k], graph.first_edge[k + 1] - graph.first_edge[k]
+    antennas, power = y.shape[1], spread(0.0)
+    for r in range(antennas):
+        for u in range(degree):
+            sender = min(graph.user[start + u], h.shape[3] - 1)
+            out[u, r] = gather(h, (first, r, k, sender)) * graph.scale
+        out[degree, r] = gather(y, (first, r, k))
+        for c in range(degree + 1):
+            power += _square(out[c, r])
+    scale = 1 / sqrt(larger(gather(n0, (first, k)), _LEAST_NOISE * power))
+    for c in range(degree + 1):
+        for r in range(antennas):
+            out[c, r] *= scale
+    return power
+
+
+@compiled
+def _compress(degree: int, columns: np.ndarray, seen: np.ndarray, k: int) -> None:
+    """Store the columns. Where antennas outnumber users, Gram-Schmidt leaves a row for each user."""
+    antennas, rows = columns.shape[1], seen.shape[2]
+    if antennas == rows:
+        for c in range(degree + 1):
+            for r in range(rows):
+                seen[k, c, r] = columns[c, r]
+        return
+    for p in range(degree):
+        # Starting above zero spares a division by it, and is far below the noise.
+        length = spread(_LEAST_NOISE**2)
+        for r in range(antennas):
+            length += _square(columns[p, r])
+        inverse = 1 / sqrt(length)
+        seen[k, p, p] = length * inverse + 0j
+        for c in range(p + 1, degree + 1):
+            along = spread(0j)
+            for r in range(antennas):
+                along += conjugate(columns[p, r]) * columns[c, r]
+            seen[k, c, p] = along * inverse
+            along = seen[k, c, p] * inverse
+            for r in range(antennas):
+                columns[c, r] -= along * columns[p, r]
+
+
+@compiled
+def _load_prior(prior: np.ndarray, first: int, log_prior: np.ndarray) -> None:
+    """From the bits' LLRs to the codewords' log probabilities, up to a constant."""
+    _, users, bits = prior.shape
+    for j in range(users):
+        for place in range(bits):
+            llr = gather(prior, (first, j, bits - 1 - place))
+            for m in range(1 << place):
+                log_prior[j, m + (1 << place)] = log_prior[j, m] - llr
 
 
 @compiled
@@ -102,253 +249,10 @@ def _square(value: Any) -> Any:
 
 
 @compiled
-def _larger(a: Any, b: Any) -> Any:
-    return a if a > b else b
-
-
-@compiled
 def _exp(x: Any) -> Any:
-    """For x <= 0, as exp(x / 256) ** 256. Unlike the library's, this one vectorises."""
-    t = _larger(x, _LEAST_EXPONENT) * np.float32(1 / 256)
-    value = _ONE + t * (_ONE + t * (np.float32(1 / 2) + t * (np.float32(1 / 6) + t / np.float32(24))))
+    """For x <= 0, as exp(x / 256) ** 256, which is right to 0.4% even at the least exponent."""
+    t = larger(x, _LEAST_EXPONENT) * (1 / 256)
+    value = 1 + t * (1 + t * (1 / 2 + t * (1 / 6 + t * (1 / 24))))
     for _ in range(8):
         value *= value
     return value
-
-
-@compiled
-def _load(
-    graph: "Graph",
-    k: int,
-    y: np.ndarray,
-    h: np.ndarray,
-    n0: np.ndarray,
-    first: int,
-    count: int,
-    columns: np.ndarray,
-    valid: np.ndarray,
-    sums: np.ndarray,
-) -> None:
-    """A resource's users' gains and then its samples, as columns, scaled to unit noise."""
-    start, degree = graph.first_edge[k], graph.first_edge[k + 1] - graph.first_edge[k]
-    antennas = y.shape[1]
-    for r in range(antennas):
-        for c in range(degree):
-            sender = min(graph.user[start + c], h.shape[3] - 1)
-            for i in range(count):
-                _put(columns, c, r, i, _scaled(h[first + i, r, k, sender], graph.scale))
-        for i in range(count):
-            _put(columns, degree, r, i, y[first + i, r, k])
-    sums[0] = 0
-    for c in range(degree + 1):
-        for r in range(antennas):
-            for i in range(LANES):
-                sums[0, i] += _square(_get(columns, c, r, i))
-    for i in range(count):
-        valid[first + i] &= np.isfinite(sums[0, i])
-        sums[0, i] = _ONE / np.sqrt(_larger(n0[first + i, k], _LEAST_NOISE * sums[0, i]))
-    sums[0, count:] = 0
-    for c in range(degree + 1):
-        for r in range(antennas):
-            for i in range(LANES):
-                _put(columns, c, r, i, _scaled(_get(columns, c, r, i), sums[0, i]))
-
-
-@compiled
-def _compress(
-    graph: "Graph", k: int, columns: np.ndarray, seen: np.ndarray, sums: np.ndarray
-) -> None:
-    """Store the columns. Where antennas outnumber users, Gram-Schmidt drops the spare rows."""
-    start, degree = graph.first_edge[k] + k, graph.first_edge[k + 1] - graph.first_edge[k]
-    antennas, rows = columns.shape[1], seen.shape[1]
-    for c in range(degree + 1):
-        for r in range(rows):
-            for i in range(LANES):
-                value = _get(columns, c, r, i) if antennas == rows else np.complex64(0)
-                _put(seen, start + c, r, i, value)
-    for p in range(degree if antennas > rows else 0):
-        for c in range(p, degree + 1):
-            for r in range(antennas):
-                for i in range(LANES):
-                    term = _get(columns, p, r, i).conjugate() * _get(columns, c, r, i)
-                    _put(seen, start + c, p, i, _get(seen, start + c, p, i) + term)
-        for i in range(LANES):
-            # Whatever is far below the noise is left out, which also spares a division by zero.
-            sums[0, i] = _ONE / np.sqrt(seen[start + p, p, 0, i] + _LEAST_NOISE * _LEAST_NOISE)
-        for c in range(p, degree + 1):
-            for i in range(LANES):
-                _put(seen, start + c, p, i, _scaled(_get(seen, start + c, p, i), sums[0, i]))
-            for r in range(antennas if c > p and p + 1 < degree else 0):
-                for i in range(LANES):
-                    along = _scaled(_get(seen, start + c, p, i), sums[0, i])
-                    _put(columns, c, r, i, _get(columns, c, r, i) - along * _get(columns, p, r, i))
-
-
-@compiled
-def _load_prior(
-    prior: np.ndarray, first: int, count: int, log_prior: np.ndarray, sums: np.ndarray
-) -> None:
-    """From the bits' LLRs to the codewords' log probabilities, up to a constant."""
-    _, users, bits = prior.shape
-    sums[0] = 0
-    for j in range(users):
-        for place in range(bits):
-            for i in range(count):
-                sums[0, i] = prior[first + i, j, bits - 1 - place]
-            for m in range(1 << place):
-                for i in range(LANES):
-                    log_prior[j, m + (1 << place), i] = log_prior[j, m, i] - sums[0, i]
-
-
-@compiled
-def _update_resource(
-    graph: "Graph",
-    k: int,
-    seen: np.ndarray,
-    to_resource: np.ndarray,
-    to_user: np.ndarray,
-    matrix: np.ndarray,
-) -> None:
-    """Linear MMSE over all antennas, with each user's own message then divided out.
-
-    With C = I + the sum of v h h^H and the residual e = y - the sum of m h, a user needs
-    q = h^H C^-1 h and u = h^H C^-1 e. Elimination on the columns [C, each h, e] gives both.
-    """
-    edge, degree = graph.first_edge[k], graph.first_edge[k + 1] - graph.first_edge[k]
-    start, rows = edge + k, seen.shape[1]
-    residual = rows + degree
-    for r in range(rows):
-        for c in range(r, rows):
-            for i in range(LANES):
-                _put(matrix, c, r, i, np.complex64(c == r))
-        for i in range(LANES):
-            _put(matrix, residual, r, i, _get(seen, start + degree, r, i))
-        for u in range(degree):
-            e = edge + u
-            for i in range(LANES):
-                gain = _get(seen, start + u, r, i)
-                mean = complex(to_resource[e, 0, i], to_resource[e, 1, i])
-                _put(matrix, rows + u, r, i, gain)
-                _put(matrix, residual, r, i, _get(matrix, residual, r, i) - gain * mean)
-            for c in range(r, rows):
-                for i in range(LANES):
-                    term = _get(seen, start + u, r, i) * _get(seen, start + u, c, i).conjugate()
-                    term = _scaled(term, to_resource[e, VARIANCE, i])
-                    _put(matrix, c, r, i, _get(matrix, c, r, i) + term)
-    for p in range(rows):
-        for i in range(LANES):
-            matrix[p, p, 0, i] = _ONE / _larger(matrix[p, p, 0, i], _ONE)
-        for r in range(p + 1, rows):
-            for c in range(r, residual + 1):
-                for i in range(LANES):
-                    factor = _scaled(_get(matrix, r, p, i).conjugate(), matrix[p, p, 0, i])
-                    _put(matrix, c, r, i, _get(matrix, c, r, i) - factor * _get(matrix, c, p, i))
-    for u in range(degree):
-        e = edge + u
-        for i in range(LANES):
-            to_user[e, 0, i] = to_user[e, 1, i] = to_user[e, PRECISION, i] = 0
-        for p in range(rows):
-            for i in range(LANES):
-                gain, inverse = _get(matrix, rows + u, p, i), matrix[p, p, 0, i]
-                term = _scaled(gain.conjugate() * _get(matrix, residual, p, i), inverse)
-                to_user[e, 0, i] += term.real
-                to_user[e, 1, i] += term.imag
-                to_user[e, PRECISION, i] += _square(gain) * inverse
-        for i in range(LANES):
-            q = to_user[e, PRECISION, i]
-            without_own = _ONE / _larger(_ONE - q * to_resource[e, VARIANCE, i], _LEAST_NOISE)
-            to_user[e, 0, i] = (to_user[e, 0, i] + q * to_resource[e, 0, i]) * without_own
-            to_user[e, 1, i] = (to_user[e, 1, i] + q * to_resource[e, 1, i]) * without_own
-            to_user[e, PRECISION, i] = q * without_own
-
-
-@compiled
-def _weigh(
-    graph: "Graph",
-    j: int,
-    to_user: np.ndarray,
-    log_prior: np.ndarray,
-    weights: np.ndarray,
-    sums: np.ndarray,
-) -> None:
-    """Each codeword's posterior probability, over that of the likeliest."""
-    for m in range(len(weights)):
-        for n in range(graph.first_of_user[j], graph.first_of_user[j + 1]):
-            e, is_first = graph.by_user[n], n == graph.first_of_user[j]
-            twice, square = _scaled(graph.points[e, m], _TWO), _square(graph.points[e, m])
-            for i in range(LANES):
-                term = twice.real * to_user[e, 0, i] + twice.imag * to_user[e, 1, i]
-                term -= square * to_user[e, PRECISION, i]
-                weights[m, i] = term if is_first else weights[m, i] + term
-        if len(log_prior):
-            for i in range(LANES):
-                weights[m, i] += log_prior[j, m, i]
-        for i in range(LANES):
-            sums[0, i] = _larger(sums[0, i], weights[m, i]) if m else weights[m, i]
-    for m in range(len(weights)):
-        for i in range(LANES):
-            weights[m, i] = _exp(weights[m, i] - sums[0, i])
-
-
-@compiled
-def _start_user(graph: "Graph", j: int, to_resource: np.ndarray) -> None:
-    """The messages of a user whose codewords are all as likely."""
-    for n in range(graph.first_of_user[j], graph.first_of_user[j + 1]):
-        e = graph.by_user[n]
-        for i in range(LANES):
-            to_resource[e, 0, i], to_resource[e, 1, i] = graph.means[e].real, graph.means[e].imag
-            to_resource[e, VARIANCE, i] = graph.variances[e]
-
-
-@compiled
-def _update_user(
-    graph: "Graph",
-    j: int,
-    weights: np.ndarray,
-    to_user: np.ndarray,
-    kept: float,
-    to_resource: np.ndarray,
-    sums: np.ndarray,
-) -> None:
-    """Fit a Gaussian to the posterior on each resource, and divide that resource's message out."""
-    for n in range(graph.first_of_user[j], graph.first_of_user[j + 1]):
-        e = graph.by_user[n]
-        for i in range(LANES):
-            sums[0, i] = sums[1, i] = sums[2, i] = sums[3, i] = 0
-        for m in range(0, len(weights), 2):  # Two at a time halves the stores.
-            a, b = graph.points[e, m], graph.points[e, m + 1]
-            for i in range(LANES):
-                of_a, of_b = weights[m, i], weights[m + 1, i]
-                sums[0, i] += of_a * a.real + of_b * b.real
-                sums[1, i] += of_a * a.imag + of_b * b.imag
-                sums[2, i] += of_a * _square(a) + of_b * _square(b)
-                sums[3, i] += of_a + of_b
-        for i in range(LANES):
-            share = _ONE / sums[3, i]
-            mean = complex(sums[0, i] * share, sums[1, i] * share)
-            variance = _larger(sums[2, i] * share - _square(mean), _ZERO) * graph.variance_factor
-            # Where the posterior is wider than the message, the quotient is no Gaussian. The
-            # posterior then stands in for it.
-            left = _ONE - variance * to_user[e, PRECISION, i]
-            is_proper = left > _LEFT
-            removed = variance if is_proper else _ZERO
-            new = (_ONE - kept) / (left if is_proper else _ONE)
-            real = (mean.real - removed * to_user[e, 0, i]) * new
-            imag = (mean.imag - removed * to_user[e, 1, i]) * new
-            to_resource[e, 0, i] = real + (kept * to_resource[e, 0, i] if kept else _ZERO)
-            to_resource[e, 1, i] = imag + (kept * to_resource[e, 1, i] if kept else _ZERO)
-            old = kept * to_resource[e, VARIANCE, i] if kept else _ZERO
-            to_resource[e, VARIANCE, i] = variance * new + old
-
-
-@compiled
-def _sum_by_bit(weights: np.ndarray, place: int, sums: np.ndarray) -> None:
-    """The odds of a zero in this place of the label, into the first row of `sums`."""
-    for i in range(LANES):
-        sums[0, i] = sums[1, i] = 0
-    for m in range(len(weights)):
-        bit = m >> place & 1
-        for i in range(LANES):
-            sums[bit, i] += weights[m, i]
-    for i in range(LANES):
-        sums[0, i] /= sums[1, i]

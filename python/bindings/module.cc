@@ -11,7 +11,7 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindLdpc(module);
   scma::BindChannel(module);
   scma::BindMapping(module);
-  scma::BindRadio(module);
   scma::BindMemory(module);
+  scma::BindRadio(module);
   scma::BindSimulation(module);
 }

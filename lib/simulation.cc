@@ -22,16 +22,17 @@ class Simulation {
         users_(link.exact.users),
         width_(users_ * link.exact.bits),
         resources_(link.exact.resources.size()),
+        samples_(link.antennas * resources_),
         links_(link.channel == Channel::kUplink ? users_ : 1),
-        batch_(std::max(kBatchFloats / (2 * width_ + 4 * resources_ * links_ + 2 * resources_) /
-                            kLeastBatch,
-                        size_t{1}) *
+        batch_(std::max(
+                   kBatchFloats / (2 * width_ + 4 * samples_ * links_ + 2 * samples_) / kLeastBatch,
+                   size_t{1}) *
                kLeastBatch),
         sent_(batch_ * width_),
         decided_(batch_ * width_),
-        x_(2 * batch_ * resources_ * links_),
-        gains_(2 * batch_ * resources_ * links_),
-        y_(2 * batch_ * resources_),
+        x_(2 * batch_ * samples_ * links_),
+        gains_(2 * batch_ * samples_ * links_),
+        y_(2 * batch_ * samples_),
         llr_(batch_ * width_),
         errors_(batch_) {}
 
@@ -43,6 +44,7 @@ class Simulation {
              sent_.get());
     (link_.channel == Channel::kUplink ? LookUpCodewords : Superimpose)(
         shape, sent_.get(), link_.codewords, 2 * resources_, x_.get());
+    if (link_.antennas > 1) RepeatForAntennas(blocks);
     Detect(link_.merged, link_.exact, link_.settings, Transmit(first, blocks), llr_.get());
     Decide(blocks * width_, llr_.get(), decided_.get());
     CountErrors(shape, sent_.get(), decided_.get(), errors_.get(), counts.by_user.data());
@@ -53,8 +55,18 @@ class Simulation {
   }
 
  private:
+  // In place, from the last block back.
+  void RepeatForAntennas(size_t blocks) {
+    const size_t row = 2 * resources_ * links_;
+    for (size_t block = blocks; block-- > 0;) {
+      for (size_t copy = block ? 0 : 1; copy < link_.antennas; ++copy) {
+        std::copy_n(x_.get() + block * row, row, x_.get() + (block * link_.antennas + copy) * row);
+      }
+    }
+  }
+
   Observation Transmit(uint64_t first, size_t blocks) {
-    const size_t k = resources_, count = blocks * k;
+    const size_t k = samples_, count = blocks * k;
     DrawPairs(Distribution::kGaussian, link_.noise_key, first * k, count,
               static_cast<float>(std::sqrt(link_.n0)), y_.get());
     Observation in{
@@ -81,7 +93,7 @@ class Simulation {
   }
 
   const UncodedLink& link_;
-  const size_t users_, width_, resources_, links_, batch_;
+  const size_t users_, width_, resources_, samples_, links_, batch_;
   Buffer<uint8_t> sent_, decided_;
   Buffer<float> x_, gains_, y_, llr_;
   Buffer<uint32_t> errors_;

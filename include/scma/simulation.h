@@ -14,7 +14,8 @@ struct UncodedLink {
   const Graph &merged, &exact;
   DetectorSettings settings;
   Channel channel;
-  bool fades;              // If not, the channel is kSsd with gains of one.
+  bool fades;  // If not, the channel is kSsd with gains of one.
+  size_t antennas;
   const float* codewords;  // (J, M, 2 K)
   double n0;
   uint64_t bits_key, noise_key, gain_key, gain_q_key;

@@ -16,6 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     mode.add_argument("--quick", action="store_true", help="a few minutes (the default)")
     mode.add_argument("--full", action="store_true", help="down to BER 1e-5 and BLER 1e-3")
     parser.add_argument(
+        "--channels",
+        action="store_true",
+        help="instead, SSD's gain with antennas, a line of sight, wrong gains and TDL-C",
+    )
+    parser.add_argument(
         "--baselines", metavar="DIR", help="other codebooks' files, to compare with"
     )
     parser.add_argument("--out", default="reproduction", metavar="DIR", help="default: %(default)s")
@@ -29,6 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
             arguments.out,
             paper.FULL if arguments.full else paper.QUICK,
             arguments.baselines,
+            channels=arguments.channels,
             seed=arguments.seed,
             workers=arguments.workers,
             scheduler=arguments.scheduler,
@@ -37,4 +43,4 @@ def run(arguments: argparse.Namespace) -> None:
     print(report)
     if arguments.baselines is None:
         print("Comparisons with other people's codebooks need --baselines DIR.")
-    print(f"The figures and report.md are in {arguments.out}")
+    print(f"The figures and the report are in {arguments.out}")

@@ -44,6 +44,7 @@ class ChannelModel:
     per_user: ClassVar[bool] = False
     """Whether it takes each user's codewords (n, K, J), or their sum (n, K)."""
     fades: ClassVar[bool] = True
+    _kernel_channel: ClassVar[Any] = None
 
     def transmit(
         self,
@@ -63,15 +64,19 @@ class ChannelModel:
     def check_fits(self, codebook: Codebook) -> None:
         """Refuse a codebook that the settings do not suit."""
 
+    @property
+    def antenna_count(self) -> int:
+        return self.settings.get("antennas", 1)
+
     def gain_count(self, codebook: Codebook) -> int:
         """How many gains one block has."""
         senders = codebook.users if self.per_user else 1
-        return self.settings.get("antennas", 1) * codebook.resources * senders
+        return self.antenna_count * codebook.resources * senders
 
     @property
     def fused(self) -> Any:
         """The compiled loop's name for this channel, if it has it with these settings."""
-        return None
+        return None if self.settings.keys() - {"antennas"} else self._kernel_channel
 
     @property
     def coherence(self) -> int:
@@ -172,6 +177,7 @@ class Awgn(ChannelModel):
     antennas: int = field(default=1, kw_only=True)
 
     name, title, observation, fades = "awgn", "AWGN", AwgnObservation, False
+    _kernel_channel = kernels.Channel.SSD
 
     def __post_init__(self) -> None:
         vars(self).update(antennas=check_antennas(self.antennas))
@@ -187,10 +193,6 @@ class Awgn(ChannelModel):
     ) -> Observation:
         channel = Channel(seed, Fading("awgn"), antennas=self.antennas)
         return Observation.awgn(channel.downlink(x, n0, first, out=out and [out[0], None])[0], n0)
-
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.SSD
 
     def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
         squares = self.branches(differences)
@@ -313,6 +315,7 @@ class Rayleigh(FadingModel):
     """Conventional SCMA on the downlink: one complex gain for each resource."""
 
     name, title, observation = "rayleigh", "conventional", DownlinkObservation
+    _kernel_channel = kernels.Channel.DOWNLINK
 
     def transmit(
         self,
@@ -325,10 +328,6 @@ class Rayleigh(FadingModel):
     ) -> Observation:
         y, h = self._channel(seed).downlink(x, n0, first, out=out)
         return Observation.downlink(y, h, self.assumed_n0(n0, codebook))
-
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.DOWNLINK
 
     def faded(self, differences: Sequence[np.ndarray], draws: Sequence[np.ndarray]) -> np.ndarray:
         return reduce(np.add, (draws[0] * difference for difference in differences))
@@ -345,6 +344,7 @@ class Uplink(FadingModel):
     user_powers: tuple[float, ...] | None = field(default=None, kw_only=True)
 
     name, title, observation, per_user = "uplink", "uplink", UplinkObservation, True
+    _kernel_channel = kernels.Channel.UPLINK
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -377,10 +377,6 @@ class Uplink(FadingModel):
             h *= amplitudes
         return Observation.uplink(y, h, self.assumed_n0(n0, codebook))
 
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.UPLINK
-
     def branches(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
         return [reduce(np.add, (np.abs(difference) ** 2 for difference in differences))]
 
@@ -402,6 +398,7 @@ class Ssd(FadingModel):
     delay: int | None = None
 
     name, title, observation = "ssd", "SSD", SsdObservation
+    _kernel_channel = kernels.Channel.SSD
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -430,10 +427,6 @@ class Ssd(FadingModel):
             x, n0, first, delay=self.delay, neighbours=neighbours, out=out
         )
         return Observation.ssd(y, gain_i, gain_q, self.assumed_n0(n0, codebook))
-
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.SSD
 
     @property
     def memory(self) -> int:

@@ -69,7 +69,10 @@ def detect(
             power += _load(graph, k, y, h, n0, first, columns)
             _compress(graph.first_edge[k + 1] - graph.first_edge[k], columns, seen, k)
         for e in range(edges):
-            messages.mean[e], messages.variance[e] = spread(graph.means[e]), spread(graph.variances[e])
+            messages.mean[e], messages.variance[e] = (
+                spread(graph.means[e]),
+                spread(graph.variances[e]),
+            )
             messages.weighted_mean[e], messages.precision[e] = spread(0j), spread(0.0)
         if len(prior):
             _load_prior(prior, first, log_prior)
@@ -187,7 +190,13 @@ def _odds(weights: np.ndarray, mask: int) -> Any:
 
 @compiled
 def _load(
-    graph: "Graph", k: int, y: np.ndarray, h: np.ndarray, n0: np.ndarray, first: int, out: np.ndarray
+    graph: "Graph",
+    k: int,
+    y: np.ndarray,
+    h: np.ndarray,
+    n0: np.ndarray,
+    first: int,
+    out: np.ndarray,
 ) -> Any:
     """A resource's users' gains and then its samples, scaled to unit noise. Returns their power."""
     start, degree = graph.first_edge[k], graph.first_edge[k + 1] - graph.first_edge[k]

@@ -12,9 +12,11 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, overload_attribute, register_model
+from numba.extending import models, overload, overload_attribute, register_model
+
+intrinsic: Any = extending.intrinsic  # Its own annotations do not allow for the first argument.
 
 LANES = 64
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -68,18 +70,18 @@ def _operator(emit: Callable[..., list], *operations: Any) -> None:
     def apply(typing: Any, a: Any, b: Any) -> tuple:
         return _call(_COMPLEX if _is_complex(a) or _is_complex(b) else _REAL, emit, a, b)
 
-    def choose(a, b):  # type: ignore[no-untyped-def]  # numba compares the two signatures.
-        if isinstance(a, _Lanes) or isinstance(b, _Lanes):
-            return lambda a, b: apply(a, b)
-
     for operation in operations:
-        overload(operation)(choose)
+        overload(operation)(
+            lambda a, b: (lambda a, b: apply(a, b)) if {a, b} & {_REAL, _COMPLEX} else None
+        )
 
 
 def _sum(name: str) -> Callable[..., list]:
     def emit(builder: Any, a: list, b: list) -> list:
         pairs = zip([*a, _VECTOR(None)], [*b, _VECTOR(None)], strict=False)
-        return [getattr(builder, name)(*pair, flags=_FUSED) for pair in pairs][: max(len(a), len(b))]
+        return [getattr(builder, name)(*pair, flags=_FUSED) for pair in pairs][
+            : max(len(a), len(b))
+        ]
 
     return emit
 
@@ -164,7 +166,7 @@ overload(operator.getitem)(lambda a, i: (lambda a, i: _lane(a, i)) if a == _REAL
 def gather(typing: Any, array: Any, index: Any) -> tuple:
     """array[index] and its successors on the first axis, of which the last is repeated if need be.
 
-    The array is contiguous and holds float32 or complex64, and the index is a tuple that is not checked.
+    The array is contiguous and holds float32 or complex64. The index, a tuple, is not checked.
     """
     result = _COMPLEX if _is_complex(array.dtype) else _REAL
 
@@ -180,7 +182,9 @@ def gather(typing: Any, array: Any, index: Any) -> tuple:
         for i in range(LANES):
             offset = builder.mul(step, step.type(i))
             offset = builder.select(builder.icmp_signed("<", offset, last), offset, last)
-            item = builder.load(cgutils.pointer_add(builder, start, offset, word.as_pointer()), align=4)
+            item = builder.load(
+                cgutils.pointer_add(builder, start, offset, word.as_pointer()), align=4
+            )
             words = builder.insert_element(words, item, cgutils.int32_t(i))
         floats = builder.bitcast(words, ir.VectorType(ir.FloatType(), LANES * result.parts))
         picks = (range(part, LANES * result.parts, result.parts) for part in range(result.parts))
@@ -197,7 +201,8 @@ def zeros(typing: Any, shape: Any, dtype: Any) -> tuple:
     result = types.Array(item, len(shape), "C", aligned=False)
 
     def code(context: Any, builder: Any, signature: Any, values: list) -> Any:
-        sizes, strides = cgutils.unpack_tuple(builder, values[0]), []
+        sizes = cgutils.unpack_tuple(builder, values[0])
+        strides: list = []
         total = itemsize = cgutils.intp_t(4 * LANES * item.parts)
         for size in reversed(sizes):
             strides, total = [total, *strides], builder.mul(total, size)
@@ -206,7 +211,9 @@ def zeros(typing: Any, shape: Any, dtype: Any) -> tuple:
         cgutils.memset(builder, start, total, 0)
         held = context.make_array(result)(context, builder)
         start = builder.bitcast(start, held.data.type)
-        context.populate_array(held, data=start, shape=sizes, strides=strides, itemsize=itemsize, meminfo=memory)
+        context.populate_array(
+            held, data=start, shape=sizes, strides=strides, itemsize=itemsize, meminfo=memory
+        )
         return held._getvalue()
 
     return result(types.UniTuple(types.intp, len(shape)), dtype), code

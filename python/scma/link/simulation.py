@@ -102,7 +102,9 @@ class Link:
         return self._codebook.bits_per_codeword
 
 
-def relative_cost(codebook: Codebook, frame_blocks: int, is_coded: bool, algorithm: Algorithm = "mpa") -> int:
+def relative_cost(
+    codebook: Codebook, frame_blocks: int, is_coded: bool, algorithm: Algorithm = "mpa"
+) -> int:
     """Roughly how many uncoded 4x6, M = 4 blocks take as long as one frame."""
     entries = sum(codebook.size ** int(degree) for degree in codebook.graph.sum(axis=1))
     if algorithm == EPA:
@@ -121,6 +123,7 @@ def simulate_uncoded(
         *detector.kernel_arguments(),
         model.fused,
         model.fades,
+        model.antenna_count,
         codeword_table(detector.codebook),
         checks.positive("N0", n0),
         (RandomStream(seed, "bits").key, *Channel(seed).keys),

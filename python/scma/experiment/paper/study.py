@@ -13,6 +13,7 @@ from scma.codebook.files import SUFFIXES
 from scma.experiment.descent import Crossing, crossing, descend
 from scma.experiment.results import Results
 from scma.experiment.settings import Coding, Curve, Sweep
+from scma.link.channel_models import ChannelLike
 
 _log = logging.getLogger("scma")
 
@@ -89,7 +90,7 @@ class Study:
     def with_baselines(self, size: int) -> list[str]:
         return [codebook.name for codebook in self.baselines if codebook.size == size]
 
-    def curve(self, name: str, channel: str, outer: int = 0) -> Results:
+    def curve(self, name: str, channel: ChannelLike, outer: int = 0) -> Results:
         """Uncoded, or with the paper's code and this many outer iterations."""
         codebook, effort = self.codebooks[name], self.effort
         if outer:

@@ -55,7 +55,7 @@ def report(study: Study) -> str:
     ber, bler = f"BER {study.effort.ber:.0e}", f"BLER {study.effort.bler:.0e}"
     outers = [("ami-cb1", "ssd", outer) for outer in (1, 2)]
     sections = {
-        "Table I: the P-CBs": _table(
+        "Table I: the P-CBs": markdown_table(
             [
                 "Codebook",
                 "Third angle / π, printed",
@@ -65,17 +65,17 @@ def report(study: Study) -> str:
             ],
             _table_1(),
         ),
-        "Table II: the shifted AMI lower bound": _table(
+        "Table II: the shifted AMI lower bound": markdown_table(
             ["Codebook", "Eb/N0", "Conventional, SSD: printed", "Measured"], _table_2(study)
         ),
-        f"Gains, at {ber} uncoded and {bler} coded": _table(
+        f"Gains, at {ber} uncoded and {bler} coded": markdown_table(
             ["Of", "Over", "Link", "Printed (dB)", "Measured"], _gains(study)
         ),
-        f"Union bounds: distance from the simulation at {ber}": _table(
+        f"Union bounds: distance from the simulation at {ber}": markdown_table(
             ["Codebook", "Exact PEP", "The paper's PEP", "Chernoff", "Chernoff, printed"],
             _gaps(study),
         ),
-        f"Eb/N0 at {ber}": _table(
+        f"Eb/N0 at {ber}": markdown_table(
             ["Codebook", "SSD", "Conventional"],
             (
                 [name, *(study.crossing(name, channel) for channel in BOTH)]
@@ -83,7 +83,7 @@ def report(study: Study) -> str:
                 for name in names + study.with_baselines(size)
             ),
         ),
-        f"Eb/N0 at {bler}": _table(
+        f"Eb/N0 at {bler}": markdown_table(
             ["Codebook", "Outer iterations", "Eb/N0"],
             (
                 [_label(name, channel), outer, study.crossing(name, channel, outer)]
@@ -95,7 +95,7 @@ def report(study: Study) -> str:
     return "\n".join(f"### {title}\n\n{table}" for title, table in sections.items())
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+def markdown_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     def cell(value: Any) -> str:
         text = _NOT_MEASURED if value is None else str(value)
         return re.sub(r"([\\|<>\[\]*_`])", r"\\\1", " ".join(text.split()))

@@ -49,7 +49,7 @@ def _remapped(on_first: ArrayLike, on_second: ArrayLike) -> np.ndarray:
     return np.where(first, base.codewords[:, on_first], base.codewords[:, on_second])
 
 
-def _sixteen(projections: int) -> np.ndarray:
+def sixteen(projections: int) -> np.ndarray:
     """M = 16 from the points of P-CB1, with 4 distinct ones on each resource or with 16."""
     high, low = np.divmod(np.arange(16), 4)
     spread = 0.5 * (projections == 16)
@@ -70,8 +70,8 @@ def tables(arguments: argparse.Namespace) -> Tables:
     for case in list(cases)[1:]:  # They take long, and nobody picks them for speed.
         del trials[f"{case}, portable"]
     trials["mpa, M=4, 3 projections"] = detection(_remapped([0, 1, 1, 3], [0, 1, 2, 0]))
-    trials["mpa, M=16"] = detection(_sixteen(16), ebn0_db=24)
-    trials["mpa, M=16, 4 projections"] = detection(_sixteen(4), ebn0_db=24)
+    trials["mpa, M=16"] = detection(sixteen(16), ebn0_db=24)
+    trials["mpa, M=16, 4 projections"] = detection(sixteen(4), ebn0_db=24)
     peak = timed(
         lambda: kernels.run_multiply_adds(_PEAK_COUNT), _PEAK_COUNT * kernels.run_multiply_adds(0)
     )

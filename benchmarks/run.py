@@ -13,6 +13,8 @@ from scma.cli import display
 SECTIONS = {
     "detector": "blocks per second, against a scalar baseline, the peer and the FMA peak",
     "choices": "error rate and speed of each algorithm and schedule",
+    "channels": "what antennas, a line of sight, wrong gains and TDL cost",
+    "epa": "expectation propagation against the MPA: speed, floor and coded loss",
     "simulation": "whole sweeps against the detector alone; memory, loops, saving and Dask",
     "ldpc": "the decoder's speed and loss",
     "bounds": "the time that analysis takes",

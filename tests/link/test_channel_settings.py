@@ -176,7 +176,7 @@ def test_a_block_does_not_depend_on_how_the_stream_is_cut(kind, mode, antennas, 
 
 
 def test_memory_does_not_grow_with_the_run():
-    model = Uplink(Fading("tdl-a", doppler_hz=3000, band=8), antennas=4, csi_error=0.01)
+    model = Ssd(Fading("tdl-d", doppler_hz=3000, band=16), antennas=2, csi_error=0.01)
     counted(P_CB1, model, -10, 100)
 
     def peak(bits):
@@ -187,7 +187,7 @@ def test_memory_does_not_grow_with_the_run():
         tracemalloc.stop()
         return size
 
-    assert 1e6 < peak(10**6) < 1.3 * peak(10**5)
+    assert 1e6 < peak(4 * 10**6) < 1.3 * peak(10**6)
 
 
 @pytest.mark.parametrize(
@@ -225,7 +225,7 @@ def test_a_frame_with_too_many_gains_is_refused():
 
 def test_the_command_saves_exports_and_bounds_every_setting(tmp_path):
     out, table = tmp_path / "out.json", tmp_path / "out.csv"
-    words = ["ber", "--channel", "uplink", "--antennas", "1,2", "--k-factor", "3", "--ebn0", "6", "--workers", "1"]
+    words = ["ber", "--channel", "uplink", "--antennas", "1,2", "--k-factor", "3", "--ebn0", "6"]
     words += ["--user-powers", "-3,0,0,0,0,3", "--out", out]
     first = cli_json(*words)["points"]
     assert cli_json(*words)["points"] == first

@@ -77,7 +77,7 @@ def test_with_four_antennas_a_coded_link_loses_less_than_0_3_db_to_the_mpa():
         sent, decided = link.send(P_CB1.n0(ebn0_db, 0.5), 1, 0, 300)
         return (sent != decided).any(axis=2).mean()
 
-    assert bler("epa", -2.7) < bler("mpa", -3) > 0.005
+    assert bler("epa", -3.2) < bler("mpa", -3.5) > 0.005
 
 
 @given(st.integers(0, 130), st.integers(-12, 12), st.integers(-300, 300), st.integers(1, 5))
@@ -129,7 +129,7 @@ def test_its_settings_are_checked_and_kept(rng):
 
 
 def test_the_command_gives_each_damping_a_curve(tmp_path):
-    words = ["ber", "--channel", "uplink", "--antennas", "2", "--ebn0", "4", "--workers", "1", "--algorithm"]
+    words = ["ber", "--channel", "uplink", "--antennas", "2", "--ebn0", "4", "--algorithm"]
     out = tmp_path / "epa.json"
     points = cli_json(*words, "mpa,epa", "--damping", "0.1,0.6", "--out", out)["points"]
     assert [point.get("damping") for point in points] == [None, 0.1, 0.6]

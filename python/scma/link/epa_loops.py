@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from scma.jit import compiled
+from scma.jit import compiled, inner
 from scma.link.lanes import LANES, conjugate, gather, larger, spread, sqrt, zeros
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def detect(
             valid[first + i] = np.isfinite(power[i])
 
 
-@compiled
+@inner
 def _update_resource(
     graph: "Graph", k: int, seen: np.ndarray, matrix: np.ndarray, messages: Messages
 ) -> None:
@@ -134,7 +134,7 @@ def _update_resource(
         messages.precision[e] = strength * without_own
 
 
-@compiled
+@inner
 def _weigh(
     graph: "Graph", j: int, messages: Messages, log_prior: np.ndarray, weights: np.ndarray
 ) -> None:
@@ -154,7 +154,7 @@ def _weigh(
         weights[m] = _exp(weights[m] - top)
 
 
-@compiled
+@inner
 def _update_user(
     graph: "Graph", j: int, weights: np.ndarray, damping: float, messages: Messages
 ) -> None:
@@ -177,7 +177,7 @@ def _update_user(
         messages.variance[e] = variance * new + damping * messages.variance[e]
 
 
-@compiled
+@inner
 def _odds(weights: np.ndarray, mask: int) -> Any:
     """Of a zero, in the label's bit that the mask has."""
     zero, one = spread(0.0), spread(0.0)
@@ -188,7 +188,7 @@ def _odds(weights: np.ndarray, mask: int) -> Any:
     return zero / one
 
 
-@compiled
+@inner
 def _load(
     graph: "Graph",
     k: int,
@@ -215,9 +215,9 @@ def _load(
     return power
 
 
-@compiled
+@inner
 def _compress(degree: int, columns: np.ndarray, seen: np.ndarray, k: int) -> None:
-    """Store the columns. Where antennas outnumber users, Gram-Schmidt leaves a row for each user."""
+    """Store the columns. With more antennas than users, Gram-Schmidt leaves a row for each."""
     antennas, rows = columns.shape[1], seen.shape[2]
     if antennas == rows:
         for c in range(degree + 1):
@@ -241,7 +241,7 @@ def _compress(degree: int, columns: np.ndarray, seen: np.ndarray, k: int) -> Non
                 columns[c, r] -= along * columns[p, r]
 
 
-@compiled
+@inner
 def _load_prior(prior: np.ndarray, first: int, log_prior: np.ndarray) -> None:
     """From the bits' LLRs to the codewords' log probabilities, up to a constant."""
     _, users, bits = prior.shape
@@ -252,12 +252,12 @@ def _load_prior(prior: np.ndarray, first: int, log_prior: np.ndarray) -> None:
                 log_prior[j, m + (1 << place)] = log_prior[j, m] - llr
 
 
-@compiled
+@inner
 def _square(value: Any) -> Any:
     return value.real * value.real + value.imag * value.imag
 
 
-@compiled
+@inner
 def _exp(x: Any) -> Any:
     """For x <= 0, as exp(x / 256) ** 256, which is right to 0.4% even at the least exponent."""
     t = larger(x, _LEAST_EXPONENT) * (1 / 256)

@@ -14,36 +14,55 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: delay
   label: Delay (slots)
   dtype: int
   default: '1'
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: until
+  label: Unequal Inputs
+  dtype: enum
+  default: auto
+  options: [auto, longest, shortest]
+  option_labels: [Pad unless one seems endless, Pad to the longest, End with the shortest]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: in
   domain: stream
   dtype: byte
-  multiplicity: ${ users }
+  multiplicity: ${ 1 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
 - label: x
   domain: stream
   dtype: complex
-  vlen: ${ resources }
+  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ 0 <= delay <= 65536 }
 
 templates:
@@ -52,6 +71,7 @@ templates:
     scma.transmitter(
         ${ codebook_file if codebook == "'file'" else codebook },
         delay=${delay},
+        combined=${combined}, until='${until}', length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
 
@@ -62,10 +82,21 @@ documentation: |-
 
   Output: slots of K complex values.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   Delay: 0 to 65536 slots. Above the channel's coherence length it doubles the diversity
   order; 0 gives conventional SCMA.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Unequal Inputs: an input that ends early is padded with zeros, with a warning. By
+  default an input that goes on for 16 MB or 3 s more counts as endless, and the stream
+  ends.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

@@ -30,7 +30,8 @@ def detection(detector: scma.Detector, model: ChannelModel, ebn0_db: float, bloc
 
 
 def _simulation(model: ChannelModel, blocks: int = 1 << 14) -> Trial:
-    link, tally = Link(model, scma.Detector("p-cb1")), Tally(*[ErrorCounts(2, (0,) * 6)] * 2, False)
+    link, empty = Link(model, scma.Detector("p-cb1")), ErrorCounts(2, (0,) * 6)
+    tally = Tally(empty, empty, False)
     return timed(lambda: link.count(tally, 0.1, 0, 0, blocks), blocks)
 
 

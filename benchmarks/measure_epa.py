@@ -82,7 +82,7 @@ def _losses() -> list[list]:
 
 def tables(arguments: argparse.Namespace) -> Tables:
     yield ["EPA, uplink, 4 antennas", "M blocks/s", "ns/edge", "x MPA"], _speeds(arguments.seconds)
-    cases = {
+    cases: dict[ChannelModel, list[float]] = {
         Uplink(): [10, 20, 30],
         Uplink(antennas=2): [4, 10, 20, 30],
         _FOUR: [3, 6, 9, 20],
@@ -90,4 +90,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     }
     rows = [row for case in cases.items() for row in _error_rates(*case)]
     yield ["P-CB1, uncoded", "Eb/N0", *_ALGORITHMS], rows
-    yield ["Coded", "Channel", *(f"{name} at BLER {_BLER}" for name in _ALGORITHMS), "Loss"], _losses()
+    yield (
+        ["Coded", "Channel", *(f"{name} at BLER {_BLER}" for name in _ALGORITHMS), "Loss"],
+        _losses(),
+    )

@@ -43,6 +43,11 @@ parameters:
   options: [None, '1', '2']
   option_labels: [As in the standard, '1', '2']
   hide: part
+- id: code
+  label: Own Code
+  dtype: raw
+  default: None
+  hide: ${ 'part' if code is None else 'none' }
 - id: combined
   label: User Streams
   dtype: bool
@@ -91,6 +96,7 @@ templates:
         k=${k}, n=${n}, seed=${seed},
         base_graph=${base_graph}, combined=${combined}, until='${until}', length_tag=${length_tag},
         shape=(${resources}, ${users}),
+        code=${code},
     )
 
 documentation: |-
@@ -106,6 +112,8 @@ documentation: |-
   ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   k, n: one 5G NR code block, with redundancy version 0.
+
+  Own Code: an object with k, n, encode and decode_soft, in the place of the LDPC code.
 
   User Streams: with One for all, the users take turns on one port, a bit at a time: every
   user's first bit, then every user's second.

@@ -67,14 +67,39 @@ parameters:
   label: Algorithm
   dtype: enum
   default: mpa
-  options: [mpa, max-log, map]
-  option_labels: [MPA, Max-Log MPA, Exact MAP]
+  options: [mpa, max-log, map, epa]
+  option_labels: [MPA, Max-Log MPA, Exact MAP, EPA]
   hide: part
 - id: iterations
   label: Iterations
   dtype: int
   default: '3'
   hide: ${ 'none' if algorithm != 'map' else 'all' }
+- id: damping
+  label: Damping
+  dtype: raw
+  default: None
+  hide: ${ 'none' if damping is not None else 'part' if algorithm == 'epa' else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: csi_error
+  label: CSI Error
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if csi_error else 'part' }
+- id: user_powers
+  label: Users' Powers (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'none' if user_powers is not None else 'part' if channel == 'uplink' else 'all' }
+- id: code
+  label: Own Code
+  dtype: raw
+  default: None
+  hide: ${ 'part' if code is None else 'none' }
 - id: decoder_iterations
   label: Decoder Iterations
   dtype: int
@@ -116,21 +141,21 @@ inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
 - label: gain_i
   domain: stream
   dtype: ${ 'message' if channel != 'ssd' else 'float' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ channel != 'ssd' }
 - label: gain_q
   domain: stream
   dtype: ${ 'message' if channel != 'ssd' else 'float' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ channel != 'ssd' }
 - label: h
   domain: stream
   dtype: ${ 'message' if channel in ('ssd', 'awgn') else 'complex' }
-  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
   hide: ${ channel in ('ssd', 'awgn') }
 
 outputs:
@@ -151,6 +176,8 @@ asserts:
 - ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
 - ${ 1 <= outer_iterations <= 100 }
 - ${ 1 <= decoder_iterations <= 1000 }
+- ${ 1 <= antennas <= 16 }
+- ${ 0 <= csi_error < 1 }
 
 templates:
   imports: from gnuradio import scma
@@ -165,6 +192,9 @@ templates:
         user=${user} or None,
         base_graph=${base_graph}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
+        damping=${damping}, antennas=${antennas},
+        csi_error=${csi_error}, user_powers=${user_powers},
+        code=${code},
     )
   callbacks:
   - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
@@ -188,6 +218,16 @@ documentation: |-
   can change while running.
 
   k, n, Interleaver Seed: those of the BICM Encoder.
+
+  Algorithm: EPA is for large systems on the uplink with several antennas; with few, or on
+  the downlink, it has an error floor. Its Damping is from 0 to 0.99, or None for 0.15.
+
+  Antennas: those of the channel. An item then holds each antenna's values in turn.
+
+  CSI Error: that of the channel. It raises N0 by what the wrong gains add. On the uplink
+  that depends on the Users' Powers, which are needed only for this.
+
+  Own Code: an object with k, n, encode and decode_soft, in the place of the LDPC code.
 
   User Streams: with One for all, the users take turns on one port, a bit at a time: every
   user's first bit, then every user's second.

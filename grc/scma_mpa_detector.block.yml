@@ -55,8 +55,8 @@ parameters:
   label: Algorithm
   dtype: enum
   default: mpa
-  options: [mpa, max-log, map]
-  option_labels: [MPA, Max-Log MPA, Exact MAP]
+  options: [mpa, max-log, map, epa]
+  option_labels: [MPA, Max-Log MPA, Exact MAP, EPA]
 - id: iterations
   label: Iterations
   dtype: int
@@ -76,6 +76,26 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: damping
+  label: Damping
+  dtype: raw
+  default: None
+  hide: ${ 'none' if damping is not None else 'part' if algorithm == 'epa' else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: csi_error
+  label: CSI Error
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if csi_error else 'part' }
+- id: user_powers
+  label: Users' Powers (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'none' if user_powers is not None else 'part' if channel == 'uplink' else 'all' }
 - id: output
   label: Output
   dtype: enum
@@ -127,21 +147,21 @@ inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
 - label: gain_i
   domain: stream
   dtype: ${ 'message' if channel != 'ssd' else 'float' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ channel != 'ssd' }
 - label: gain_q
   domain: stream
   dtype: ${ 'message' if channel != 'ssd' else 'float' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ channel != 'ssd' }
 - label: h
   domain: stream
   dtype: ${ 'message' if channel in ('ssd', 'awgn') else 'complex' }
-  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * ((users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) if channel == 'uplink' else 1) }
   hide: ${ channel in ('ssd', 'awgn') }
 - label: n0
   domain: stream
@@ -169,6 +189,8 @@ asserts:
 - ${ 0 < rate <= 1 }
 - ${ 1 <= iterations <= 1000 }
 - ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
+- ${ 1 <= antennas <= 16 }
+- ${ 0 <= csi_error < 1 }
 
 templates:
   imports: from gnuradio import scma
@@ -183,6 +205,8 @@ templates:
         n0_input=${n0_input}, prior_input=${prior_input},
         invert_llr=${invert_llr}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
+        damping=${damping}, antennas=${antennas},
+        csi_error=${csi_error}, user_powers=${user_powers},
     )
   callbacks:
   - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
@@ -207,6 +231,14 @@ documentation: |-
 
   Iterations: can change while running. The serial schedule needs fewer. Stop Early ends
   them once all users have settled, which changes the size of the LLRs.
+
+  Algorithm: EPA is for large systems on the uplink with several antennas; with few, or on
+  the downlink, it has an error floor. Its Damping is from 0 to 0.99, or None for 0.15.
+
+  Antennas: those of the channel. An item then holds each antenna's values in turn.
+
+  CSI Error: that of the channel. It raises N0 by what the wrong gains add. On the uplink
+  that depends on the Users' Powers, which are needed only for this.
 
   LLR Sign: gr-fec's decoders and GNU Radio's soft demappers take a positive value for a
   one, the opposite of ln P(0)/P(1). Choose Positive means 1 to work with them, or every

@@ -49,8 +49,8 @@ parameters:
   label: Fading
   dtype: enum
   default: independent
-  options: [independent, block, doppler, awgn, ssd]
-  option_labels: [Independent per slot, Block fading, Doppler, AWGN only, I and Q independent]
+  options: [independent, block, doppler, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, awgn, ssd]
+  option_labels: [Independent per slot, Block fading, Doppler, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, AWGN only, I and Q independent]
 - id: coherence
   label: Coherence (slots)
   dtype: int
@@ -61,6 +61,41 @@ parameters:
   dtype: real
   default: '0.01'
   hide: ${ 'none' if mode == 'doppler' else 'all' }
+- id: delay_spread
+  label: Delay Spread (ns)
+  dtype: real
+  default: '300'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: subcarrier_spacing
+  label: Subcarrier Spacing (kHz)
+  dtype: real
+  default: '30'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: doppler_hz
+  label: Doppler (Hz)
+  dtype: real
+  default: '100'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: band
+  label: Subcarriers per Resource
+  dtype: int
+  default: '72'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: k_factor
+  label: K-Factor (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if k_factor is None else 'none' }
+- id: csi_error
+  label: CSI Error
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if csi_error else 'part' }
 - id: seed
   label: Seed
   dtype: int
@@ -77,22 +112,22 @@ outputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
 - label: h
   domain: stream
   dtype: ${ 'message' if mode == 'ssd' else 'complex' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ mode == 'ssd' }
   optional: true
 - label: gain_i
   domain: stream
   dtype: ${ 'message' if mode != 'ssd' else 'float' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ mode != 'ssd' }
 - label: gain_q
   domain: stream
   dtype: ${ 'message' if mode != 'ssd' else 'float' }
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
   hide: ${ mode != 'ssd' }
 
 asserts:
@@ -105,6 +140,12 @@ asserts:
 - ${ coherence >= 1 }
 - ${ 0 < doppler <= 0.5 }
 - ${ seed >= 0 }
+- ${ 0.01 <= delay_spread <= 1e5 }
+- ${ 1 <= subcarrier_spacing <= 2000 }
+- ${ doppler_hz > 0 }
+- ${ 1 <= band <= 4096 }
+- ${ 1 <= antennas <= 16 }
+- ${ 0 <= csi_error < 1 }
 
 templates:
   imports: from gnuradio import scma
@@ -114,13 +155,16 @@ templates:
         ${noise}=${ n0 if noise == 'n0' else ebn0_db }, rate=${rate},
         mode='${mode}', seed=${seed}, coherence=${coherence}, doppler=${doppler},
         shape=(${resources}, ${users}),
+        delay_spread=${delay_spread}, subcarrier_spacing=${subcarrier_spacing},
+        doppler_hz=${doppler_hz}, band=${band},
+        antennas=${antennas}, k_factor=${k_factor},
+        csi_error=${csi_error},
     )
   callbacks:
   - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
 
 documentation: |-
-  Downlink fading and Gaussian noise. Each resource fades on its own, with a mean power
-  gain of 1.
+  Downlink fading and Gaussian noise. Each gain has a mean power of 1.
 
   Input: slots of K complex values.
 
@@ -136,5 +180,17 @@ documentation: |-
 
   Fading: new in every slot, new after every Coherence slots, Clarke's model with the
   largest Doppler shift in cycles per slot, or none.
+
+  TDL-A to TDL-E are the profiles of 3GPP TR 38.901 on an OFDM grid. Each resource has a
+  band of B adjacent subcarriers, and slot n is on subcarrier n % B of each band, in symbol
+  n // B. A quadrature delay of B / 2 suits that.
+
+  Antennas: up to 16, which fade independently. An output item holds each antenna's K values
+  in turn, and the noise level is that of one antenna.
+
+  K-Factor: the power of a line of sight over the rest, in dB, or None for Rayleigh fading.
+
+  CSI Error: the power of the part of each gain that the gain output lacks. Give the
+  detector the same value.
 
 file_format: 1

@@ -53,13 +53,28 @@ parameters:
   label: Algorithm
   dtype: enum
   default: mpa
-  options: [mpa, max-log, map]
-  option_labels: [MPA, Max-Log MPA, Exact MAP]
+  options: [mpa, max-log, map, epa]
+  option_labels: [MPA, Max-Log MPA, Exact MAP, EPA]
 - id: iterations
   label: Iterations
   dtype: int
   default: '6'
   hide: ${ 'none' if algorithm != 'map' else 'all' }
+- id: damping
+  label: Damping
+  dtype: raw
+  default: None
+  hide: ${ 'none' if damping is not None else 'part' if algorithm == 'epa' else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: csi_error
+  label: CSI Error
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if csi_error else 'part' }
 - id: output
   label: Output
   dtype: enum
@@ -97,11 +112,11 @@ inputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
 - label: h
   domain: stream
   dtype: complex
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
 
 outputs:
 - label: out
@@ -119,6 +134,8 @@ asserts:
 - ${ 0 < rate <= 1 }
 - ${ 1 <= iterations <= 1000 }
 - ${ 0 <= user <= (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
+- ${ 1 <= antennas <= 16 }
+- ${ 0 <= csi_error < 1 }
 
 templates:
   imports: from gnuradio import scma
@@ -131,6 +148,8 @@ templates:
         output='${output}', user=${user} or None,
         invert_llr=${invert_llr}, combined=${combined}, length_tag=${length_tag},
         shape=(${resources}, ${users}),
+        damping=${damping}, antennas=${antennas},
+        csi_error=${csi_error},
     )
   callbacks:
   - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
@@ -151,6 +170,13 @@ documentation: |-
 
   Noise Level: Eb/N0, which allows for the code rate, or the complex noise variance N0. It
   can change while running.
+
+  Algorithm: EPA is for large systems on the uplink with several antennas; with few, or on
+  the downlink, it has an error floor. Its Damping is from 0 to 0.99, or None for 0.15.
+
+  Antennas: those of the channel. An item then holds each antenna's values in turn.
+
+  CSI Error: that of the channel. It raises N0 by what the wrong gains add.
 
   LLR Sign: gr-fec's decoders and GNU Radio's soft demappers take a positive value for a
   one, the opposite of ln P(0)/P(1). Choose Positive means 1 to work with them, or every

@@ -49,8 +49,8 @@ parameters:
   label: Fading
   dtype: enum
   default: independent
-  options: [independent, block, doppler, awgn]
-  option_labels: [Independent per slot, Block fading, Doppler, AWGN only]
+  options: [independent, block, doppler, tdl-a, tdl-b, tdl-c, tdl-d, tdl-e, awgn]
+  option_labels: [Independent per slot, Block fading, Doppler, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E, AWGN only]
 - id: coherence
   label: Coherence (slots)
   dtype: int
@@ -61,6 +61,46 @@ parameters:
   dtype: real
   default: '0.01'
   hide: ${ 'none' if mode == 'doppler' else 'all' }
+- id: delay_spread
+  label: Delay Spread (ns)
+  dtype: real
+  default: '300'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: subcarrier_spacing
+  label: Subcarrier Spacing (kHz)
+  dtype: real
+  default: '30'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: doppler_hz
+  label: Doppler (Hz)
+  dtype: real
+  default: '100'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: band
+  label: Subcarriers per Resource
+  dtype: int
+  default: '72'
+  hide: ${ 'none' if mode.startswith('tdl') else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
+- id: k_factor
+  label: K-Factor (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if k_factor is None else 'none' }
+- id: csi_error
+  label: CSI Error
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if csi_error else 'part' }
+- id: user_powers
+  label: Users' Powers (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if user_powers is None else 'none' }
 - id: seed
   label: Seed
   dtype: int
@@ -90,11 +130,11 @@ outputs:
 - label: y
   domain: stream
   dtype: complex
-  vlen: ${ resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) }
 - label: h
   domain: stream
   dtype: complex
-  vlen: ${ (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
+  vlen: ${ antennas * (resources or __import__('scma').resources_of(codebook_file if codebook == 'file' else codebook)) * (users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook)) }
   optional: true
 
 asserts:
@@ -107,6 +147,12 @@ asserts:
 - ${ coherence >= 1 }
 - ${ 0 < doppler <= 0.5 }
 - ${ seed >= 0 }
+- ${ 0.01 <= delay_spread <= 1e5 }
+- ${ 1 <= subcarrier_spacing <= 2000 }
+- ${ doppler_hz > 0 }
+- ${ 1 <= band <= 4096 }
+- ${ 1 <= antennas <= 16 }
+- ${ 0 <= csi_error < 1 }
 
 templates:
   imports: from gnuradio import scma
@@ -117,6 +163,10 @@ templates:
         mode='${mode}', seed=${seed}, coherence=${coherence}, doppler=${doppler},
         until='${until}', length_tag=${length_tag},
         shape=(${resources}, ${users}),
+        delay_spread=${delay_spread}, subcarrier_spacing=${subcarrier_spacing},
+        doppler_hz=${doppler_hz}, band=${band},
+        antennas=${antennas}, k_factor=${k_factor},
+        csi_error=${csi_error}, user_powers=${user_powers},
     )
   callbacks:
   - set_${noise}(${ n0 if noise == 'n0' else ebn0_db })
@@ -135,6 +185,11 @@ documentation: |-
   can change while running.
 
   Fading: as in the Rayleigh channel.
+
+  Antennas, K-Factor, CSI Error: as in the Rayleigh channel.
+
+  Users' Powers: each user's mean received power in dB, as in [3, 3, 0, 0, -3, -3], or None
+  for equal ones. They are part of the gains, and Eb/N0 is that of a user at 0 dB.
 
   Unequal Inputs: an input that ends early is padded with zeros, with a warning. By
   default an input that goes on for 16 MB or 3 s more counts as endless, and the stream

@@ -152,6 +152,8 @@ def test_each_option_makes_a_block_with_the_ports_that_grc_draws(platform, tmp_p
     for choice in [
         {},
         {"user": "2"},
+        {"antennas": "3", "n0_input": "True", "mode": "block"},
+        {"antennas": "2", "channel": "uplink", "mode": "tdl-c"},
         {"channel": "awgn", "prior_input": "True"},
         *itertools.chain(*choices),
     ]:

@@ -14,7 +14,7 @@ import scma
 from scma import experiment
 from scma.cli import main
 from scma.experiment import Coding, Curve, Results, Sweep, run
-from support import gaussian
+from support import gaussian, relative_error
 
 
 def fading(x, n0, rng, power=1.0):
@@ -214,6 +214,24 @@ def test_a_bad_file_is_named(tmp_path, monkeypatch, capsys, text, flag, message)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(text)
     assert main(["ber", flag]) == 1 and message in capsys.readouterr().err
+
+
+def two_antennas(x, n0, rng):
+    """The second is weak, and some blocks are noisier than others."""
+    h = gaussian(rng, len(x), 2, *x.shape[1:]) * [[[1]], [[0.5]]]
+    noise = n0 * rng.choice([0.1, 4], size=(len(x), 1))
+    y = (h * x[:, None]).sum(axis=3) + np.sqrt(noise)[:, None] * gaussian(rng, *h.shape[:3])
+    return scma.Observation.uplink(y, h, noise)
+
+
+@pytest.mark.parametrize(("coding", "ebn0_db"), [(None, 6), (Coding(60, 120, code=WrappedLdpc), 1)])
+def test_the_flowgraph_takes_a_users_channel_and_code(coding, ebn0_db):
+    curves = [Curve("p-cb1", two_antennas, coding=coding, engine=e) for e in ("array", "flowgraph")]
+    sweep = Sweep(curves, [ebn0_db], 10**9, 300_000)
+    results = run(sweep, workers=1)
+    ours, theirs = (point.bits for point in results.points)
+    assert theirs.rate == pytest.approx(ours.rate, rel=6 * relative_error(ours))
+    assert run(sweep, workers=1).points == results.points
 
 
 def test_the_flowgraph_takes_a_users_detector():

@@ -217,6 +217,30 @@ def test_what_makes_no_sense_is_refused_with_the_reason(make, reason):
         make()
 
 
+@pytest.mark.parametrize(
+    ("model", "ebn0_db", "options"),
+    [
+        (Ssd(antennas=2, csi_error=0.05), 8, {}),
+        (Ssd(Fading("tdl-c", doppler_hz=3000, band=8, delay_spread=2000), antennas=2), 6, {}),
+        (Rayleigh(k_factor=6, csi_error=0.02), 12, {}),
+        (Awgn(antennas=3), 0, {}),
+        (Uplink(antennas=16), -8, {"algorithm": "epa", "damping": 0.7, "iterations": 2}),
+        (
+            Uplink(antennas=2, csi_error=0.1, user_powers=POWERS),
+            4,
+            {"algorithm": "epa", "coding": experiment.Coding(60, 120)},
+        ),
+    ],
+)
+def test_the_blocks_give_the_error_rates_of_the_arrays(model, ebn0_db, options):
+    curves = [experiment.Curve(P_CB1, model, engine=e, **options) for e in ("array", "flowgraph")]
+    results = experiment.run(experiment.Sweep(curves, [ebn0_db], 10**9, 10**6), workers=1)
+    ours, theirs = (point.bits for point in results.points)
+    low, high = ours.interval()
+    assert ours.errors > 3000
+    assert abs(theirs.rate - ours.rate) < 1.5 * (high - low) < ours.rate
+
+
 def test_a_frame_with_too_many_gains_is_refused():
     codebook = scma.Codebook(np.eye(64)[:, None] * [[1], [-1]])
     with pytest.raises(ValueError, match="fewer antennas or a shorter code"):

@@ -1,24 +1,21 @@
 """The LDPC code and BICM-IDD as blocks. A last partial frame is padded, with a warning."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pmt
 
 from scma import checks
-from scma.blocks.detection import (
-    chosen_users,
-    observation_arrays,
-    observation_ports,
-    usable_llrs,
-)
+from scma.blocks.detection import chosen_users, usable_llrs
+from scma.blocks.observation import Layout
 from scma.blocks.ports import Port, Users
 from scma.blocks.settings import NoiseLevel, sized_codebook
 from scma.blocks.stream import StreamBlock
 from scma.blocks.tags import LENGTH_TAG
 from scma.codebook import CodebookLike
 from scma.link.bicm import BicmIdd
-from scma.link.ldpc import MOST_ITERATIONS, NrLdpc
+from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
 
 
 class _FrameBlock(StreamBlock):
@@ -91,7 +88,10 @@ class ldpc_decoder(_FrameBlock):
 
 
 class bicm_encoder(_FrameBlock):
-    """An LDPC encoder and a seeded interleaver for each user. Its outputs feed `encoder`."""
+    """An LDPC encoder and a seeded interleaver for each user. Its outputs feed `encoder`.
+
+    `code` is your own, in the place of the LDPC code and its settings.
+    """
 
     def __init__(
         self,
@@ -101,13 +101,14 @@ class bicm_encoder(_FrameBlock):
         seed: int = 0,
         *,
         base_graph: int | None = None,
+        code: Code | None = None,
         combined: bool = False,
         until: str = "auto",
         length_tag: str = LENGTH_TAG,
         shape: tuple[int, int] | None = None,
     ) -> None:
         codebook = sized_codebook(codebook, shape)
-        self.link = link = BicmIdd(codebook, NrLdpc(k, n, base_graph=base_graph), seed=seed)
+        self.link = link = BicmIdd(codebook, code or NrLdpc(k, n, base_graph=base_graph), seed=seed)
         self._users = Users(codebook.users, combined)
         inputs = self._users.ports(np.uint8, link.code.k)
         outputs = self._users.ports(np.uint8, link.blocks * codebook.bits_per_codeword)
@@ -122,6 +123,8 @@ class bicm_receiver(NoiseLevel, _FrameBlock):
     """The detector and the users' decoders, iterating: the inputs of `mpa_detector`, bits out.
 
     Eb/N0 allows for the code's rate. `user`, counted from 1, keeps only that user's output.
+    `code` is your own, in the place of the LDPC code and its settings. `options` are the detector's
+    `schedule`, `early_stop` and `n0_input`.
     """
 
     def __init__(
@@ -139,6 +142,11 @@ class bicm_receiver(NoiseLevel, _FrameBlock):
         decoder_iterations: int = 25,
         decoder: str = "sum-product",
         base_graph: int | None = None,
+        code: Code | None = None,
+        damping: float | None = None,
+        antennas: int = 1,
+        csi_error: float = 0.0,
+        user_powers: Sequence[float] | None = None,
         user: int | None = None,
         combined: bool = False,
         n0: float | None = None,
@@ -147,20 +155,23 @@ class bicm_receiver(NoiseLevel, _FrameBlock):
         **options: Any,
     ) -> None:
         codebook = sized_codebook(codebook, shape)
+        n0_input = bool(options.pop("n0_input", False))
         self.link = link = BicmIdd(
             codebook,
-            NrLdpc(k, n, base_graph=base_graph, decoder=decoder),
+            code or NrLdpc(k, n, base_graph=base_graph, decoder=decoder),
             outer_iterations,
             algorithm=algorithm,
             iterations=iterations,
             decoder_iterations=decoder_iterations,
             seed=seed,
+            damping=damping,
             **options,
         )
         self.init_noise(codebook, ebn0_db, n0, link.rate)
-        self._channel, self._chosen = channel, chosen_users(codebook, user)
+        self._layout = Layout.of_receiver(codebook, channel, antennas, csi_error, user_powers)
+        self._chosen = chosen_users(codebook, user)
         self._users = Users(self._chosen.stop - self._chosen.start, combined)
-        inputs = observation_ports(codebook, channel, link.blocks)
+        inputs = self._layout.ports(link.blocks, n0_input)
         outputs = self._users.ports(np.uint8, link.code.k)
         routes = {0: range(len(outputs))}
         super().__init__("scma_bicm_receiver", inputs, outputs, routes, length_tag)
@@ -172,7 +183,6 @@ class bicm_receiver(NoiseLevel, _FrameBlock):
         self.link.outer_iterations = outer_iterations
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
-        observed = observation_arrays(self._channel, inputs)
-        result = self.link.decode(self._channel, *observed, n0=self.n0)
+        result = self.link.decode(self._layout.observation(inputs, self.n0))
         chosen = slice(None), self._chosen
         return self._decoded(self._users, result.bits[chosen], result.success[chosen])

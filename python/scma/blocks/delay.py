@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scma.blocks.ports import Port, observed
-from scma.blocks.settings import resource_count
+from scma.blocks.settings import resource_count, sample_count
 from scma.blocks.stream import StreamBlock, in_place
 from scma.blocks.tags import LENGTH_TAG
 from scma.codebook import CodebookLike
@@ -49,9 +49,14 @@ class quadrature_deinterleaver(StreamBlock):
     """
 
     def __init__(
-        self, delay: int = 1, resources: int = 4, *, codebook: CodebookLike | None = None
+        self,
+        delay: int = 1,
+        resources: int = 4,
+        *,
+        codebook: CodebookLike | None = None,
+        antennas: int = 1,
     ) -> None:
-        self._sizes = check_delay(delay), resource_count(resources, codebook)
+        self._sizes = check_delay(delay), sample_count(resources, codebook, antennas)
         slots, gains = (observed(dtype, self._sizes[1]) for dtype in (np.complex64, np.float32))
         super().__init__("scma_quadrature_deinterleaver", [slots, gains], [slots, gains, gains])
 

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from scma import checks
-from scma.blocks.ports import Port, Users, observed
+from scma.blocks.observation import Layout
+from scma.blocks.ports import Users
 from scma.blocks.settings import NoiseLevel, sized_codebook
 from scma.blocks.stream import StreamBlock, in_place
 from scma.blocks.tags import LENGTH_TAG
@@ -14,24 +15,6 @@ from scma.link.detector import Detector
 from scma.link.mapping import hard_bits
 
 _OUTPUTS = ("bits", "llr", "extrinsic")
-
-
-def observation_ports(codebook: Codebook, channel: str, per_unit: int = 1) -> list[Port]:
-    """The inputs of the Detector method that `channel` names: y, and then the gains."""
-    resources = codebook.resources
-    slots = observed(np.complex64, resources, per_unit)
-    gains = {
-        "ssd": [observed(np.float32, resources, per_unit)] * 2,
-        "downlink": [slots],
-        "awgn": [],
-        "uplink": [observed(np.complex64, resources * codebook.users, per_unit)],
-    }
-    return [slots, *gains[checks.choice("channel", channel, gains)]]
-
-
-def observation_arrays(channel: str, inputs: Sequence[np.ndarray]) -> list[np.ndarray]:
-    y, *gains = inputs
-    return [y, gains[0].reshape(*y.shape, -1)] if channel == "uplink" else [y, *gains]
 
 
 def chosen_users(codebook: Codebook, user: int | None) -> slice:
@@ -57,6 +40,9 @@ class mpa_detector(NoiseLevel, StreamBlock):
     then one of prior LLRs for each user. `output` is bits, llr or extrinsic. `user`, counted from
     1, keeps only that user's output. If `combined`, the users share one output and one prior
     input. LLRs are ln P(0)/P(1); with `invert_llr` they are the opposite, as gr-fec has them.
+
+    With `antennas`, y and the gains hold each antenna's values in turn. `csi_error` is the
+    channel's, and raises N0 by what wrong gains add; on the uplink that depends on `user_powers`.
     """
 
     def __init__(
@@ -69,6 +55,10 @@ class mpa_detector(NoiseLevel, StreamBlock):
         algorithm: str = "mpa",
         schedule: str = "flooding",
         early_stop: bool = False,
+        damping: float | None = None,
+        antennas: int = 1,
+        csi_error: float = 0.0,
+        user_powers: Sequence[float] | None = None,
         output: str = "bits",
         invert_llr: bool = False,
         user: int | None = None,
@@ -83,18 +73,22 @@ class mpa_detector(NoiseLevel, StreamBlock):
         codebook = sized_codebook(codebook, shape)
         self.init_noise(codebook, ebn0_db, n0, rate)
         self.detector = Detector(
-            codebook, algorithm, iterations, schedule=schedule, early_stop=early_stop
+            codebook,
+            algorithm,
+            iterations,
+            schedule=schedule,
+            early_stop=early_stop,
+            damping=damping,
         )
-        self._channel, self._n0_input = channel, bool(n0_input)
+        self._layout = Layout.of_receiver(codebook, channel, antennas, csi_error, user_powers)
         self._output = checks.choice("output", output, _OUTPUTS)
         self._chosen = chosen_users(codebook, user)
         self._invert = bool(invert_llr)
         self._senders = Users(codebook.users, combined)
         self._users = Users(self._chosen.stop - self._chosen.start, combined)
         bits = codebook.bits_per_codeword
-        inputs = observation_ports(codebook, channel)
+        inputs = self._layout.ports(with_n0=bool(n0_input))
         self._observed = len(inputs)
-        inputs += [observed(np.float32, codebook.resources)] if n0_input else []
         inputs += self._senders.ports(np.float32, bits) if prior_input else []
         outputs = self._users.ports(np.uint8 if output == "bits" else np.float32, bits)
         self.items_per_call = outputs[0].per_unit << 16
@@ -110,19 +104,9 @@ class mpa_detector(NoiseLevel, StreamBlock):
 
     @in_place
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
-        y, *gains = observation_arrays(self._channel, inputs[: self._observed])
-        n0: float | np.ndarray = self.n0
-        if self._n0_input:
-            y, n0 = _erase_without_n0(y, inputs[self._observed])
-        priors = inputs[self._observed + self._n0_input :]
+        seen = self._layout.observation(inputs[: self._observed], self.n0)
+        priors = inputs[self._observed :]
         prior = usable_llrs(self._senders.gather(priors, count), self._invert) if priors else None
-        detect = getattr(self.detector, self._channel)
-        llr = detect(y, *gains, n0, prior, self._output == "extrinsic")[:, self._chosen]
+        llr = self.detector.detect(seen, prior, self._output == "extrinsic")[:, self._chosen]
         values = hard_bits(llr) if self._output == "bits" else -llr if self._invert else llr
         return self._users.split(values, self.space(count * self.outputs[0].per_unit, flat=True))
-
-
-def _erase_without_n0(y: np.ndarray, n0: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A NaN or infinite N0 erases its codeword, as such a sample does."""
-    known = np.isfinite(n0)
-    return (y, n0) if known.all() else (np.where(known, y, np.nan), np.where(known, n0, 1))

@@ -71,6 +71,9 @@ class receiver(_Chain):
         iterations: int = 6,
         *,
         algorithm: str = "mpa",
+        damping: float | None = None,
+        antennas: int = 1,
+        csi_error: float = 0.0,
         output: str = "bits",
         invert_llr: bool = False,
         user: int | None = None,
@@ -86,6 +89,9 @@ class receiver(_Chain):
             "ssd",
             iterations,
             algorithm=algorithm,
+            damping=damping,
+            antennas=antennas,
+            csi_error=csi_error,
             output=output,
             invert_llr=invert_llr,
             user=user,
@@ -95,8 +101,10 @@ class receiver(_Chain):
             length_tag=length_tag,
             shape=shape,
         )
-        equalizer = phase_equalizer(codebook=detector.codebook)
-        deinterleaver = quadrature_deinterleaver(delay, codebook=detector.codebook)
+        equalizer = phase_equalizer(codebook=detector.codebook, antennas=antennas)
+        deinterleaver = quadrature_deinterleaver(
+            delay, codebook=detector.codebook, antennas=antennas
+        )
         super().__init__("scma_receiver", [equalizer, deinterleaver, detector])
         self.detector = detector
 

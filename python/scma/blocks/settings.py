@@ -3,12 +3,18 @@
 from scma import checks
 from scma.codebook import Codebook, CodebookLike, as_codebook
 from scma.codebook.codebook import MOST_RESOURCES, MOST_USERS
+from scma.link.antennas import check_antennas
 
 
 def resource_count(resources: int, codebook: CodebookLike | None) -> int:
     if codebook is not None:
         return as_codebook(codebook).resources
     return checks.integer("resources", resources, 1, MOST_RESOURCES)
+
+
+def sample_count(resources: int, codebook: CodebookLike | None, antennas: int) -> int:
+    """The values in one received slot."""
+    return resource_count(resources, codebook) * check_antennas(antennas)
 
 
 def user_count(users: int, codebook: CodebookLike | None) -> int:

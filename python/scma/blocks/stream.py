@@ -22,6 +22,7 @@ from scma.blocks.tags import LENGTH_TAG, Rate, Tag, TagQueue
 
 WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
 
+_BUFFER_BYTES = 1 << 24  # Wide items, such as many antennas' gains, get fewer to a buffer.
 _LOOK_SECONDS = 0.1
 _NAP_SECONDS = 0.001
 _log = logging.getLogger("scma")
@@ -76,6 +77,8 @@ class StreamBlock(gr.basic_block):
         self.inputs, self.outputs = list(inputs), list(outputs)
         if tag_routes is None:
             tag_routes = {i: [i] for i in range(min(len(inputs), len(outputs)))}
+        widest = max((port.item_size for port in (*inputs, *outputs)), default=1)
+        self.buffer_items = min(self.buffer_items, max(_BUFFER_BYTES // widest, 2))
         self._tag_routes, self._length_key, self._until = tag_routes, str(length_tag), until
         self._required = required
         self._shell: Shell | None = None

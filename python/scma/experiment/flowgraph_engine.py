@@ -8,6 +8,7 @@ from gnuradio import gr
 
 import scma
 from scma.blocks.stream import wire
+from scma.experiment.flowgraph_channel import UserChannelBlock
 from scma.experiment.results import Point
 from scma.experiment.settings import Curve
 from scma.link.counting import Tally
@@ -16,6 +17,7 @@ from scma.link.random import derive_seed
 
 # Where fading is independent from slot to slot, any delay gives the full diversity.
 _USUAL_DELAY = 1
+_RECEIVERS_SETTINGS = "antennas", "csi_error", "user_powers"
 
 
 def simulate(
@@ -27,18 +29,18 @@ def simulate(
     flowgraph = gr.top_block("scma testbed")
     source = scma.bit_source(users, seed, count * point.bits.width)
     encoder = scma.encoder(curve.codebook, per_user=curve.model.per_user)
-    receiving = curve.codebook, ebn0_db, curve.model.observation.kind
+    last, receiving = _connect_channel(flowgraph, encoder, curve, ebn0_db, seed)
+    receiving |= curve.detector_options
     if coding := curve.coding:
-        names = "k", "n", "outer_iterations", "decoder_iterations", "decoder"
-        options = {name: getattr(coding, name) for name in names} | curve.detector_options
-        detector = scma.bicm_receiver(*receiving, **options)
-        coder = scma.bicm_encoder(curve.codebook, coding.k, coding.n)
+        code = coding.make_code()
+        receiving |= {n: getattr(coding, n) for n in ("outer_iterations", "decoder_iterations")}
+        detector = scma.bicm_receiver(curve.codebook, ebn0_db, code=code, **receiving)
+        coder = scma.bicm_encoder(curve.codebook, code=code)
         wire(flowgraph, source, coder, users)
         wire(flowgraph, coder, encoder, users)
     else:
-        detector = scma.mpa_detector(*receiving, **curve.detector_options)
+        detector = scma.mpa_detector(curve.codebook, ebn0_db, **receiving)
         wire(flowgraph, source, encoder, users)
-    last = _connect_channel(flowgraph, encoder, curve, ebn0_db, seed)
     wire(flowgraph, last, detector, len(detector.inputs))
     if curve.trial_frames == 1:
         counter = scma.error_counter(users, curve.user_bits, interval=count)
@@ -53,23 +55,31 @@ def simulate(
     return point
 
 
-def _connect_channel(flowgraph: Any, encoder: Any, curve: Curve, ebn0_db: float, seed: int) -> Any:
-    """Connect everything between the encoder and the detector, and return the last block."""
+def _connect_channel(
+    flowgraph: Any, encoder: Any, curve: Curve, ebn0_db: float, seed: int
+) -> tuple[Any, dict[str, Any]]:
+    """Connect all up to the detector. Returns the last block, and what to tell the detector."""
     codebook, resources, model = curve.codebook, curve.codebook.resources, curve.model
+    if "channel" in curve.parts:
+        own = UserChannelBlock(curve, ebn0_db, seed)
+        wire(flowgraph, encoder, own, len(own.inputs))
+        return own, {"channel": own.kind, "antennas": own.antennas, "n0_input": True}
     settings = dict(model.settings)
+    told = {name: settings[name] for name in _RECEIVERS_SETTINGS if name in settings}
+    told["channel"] = model.observation.kind
     mode = settings.pop("fading", "independent" if model.fades else "awgn")
     delay = settings.pop("delay", _USUAL_DELAY)
     block = scma.uplink_channel if model.per_user else scma.rayleigh_channel
     channel = block(codebook, ebn0_db, mode, seed, rate=curve.rate, **settings)
     if model.observation is not SsdObservation:
         wire(flowgraph, encoder, channel, len(channel.inputs))
-        return channel
-    equalizer = scma.phase_equalizer(resources)
-    deinterleaver = scma.quadrature_deinterleaver(delay, resources)
+        return channel, told
+    equalizer = scma.phase_equalizer(resources, antennas=model.antenna_count)
+    deinterleaver = scma.quadrature_deinterleaver(delay, resources, antennas=model.antenna_count)
     flowgraph.connect(encoder, scma.quadrature_delay(delay, resources), channel)
     wire(flowgraph, channel, equalizer, 2)
     wire(flowgraph, equalizer, deinterleaver, 2)
-    return deinterleaver
+    return deinterleaver, told
 
 
 class _RunCounter(gr.sync_block):

@@ -13,12 +13,12 @@ from scma.link.channel_models import (
     CHANNELS,
     ChannelLike,
     ChannelModel,
+    Ssd,
     UserChannel,
     channel_model,
 )
 from scma.link.detector import Algorithm, Detector
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
-from scma.link.observation import SsdObservation
 from scma.link.simulation import Link
 from scma.link.user.code import UserCode
 from scma.link.user.part import UserPart
@@ -131,9 +131,7 @@ class Curve:
                 f"sweep's limit is {_LONGEST_TRIAL // _TRIAL_MEMORIES}"
             )
         if checks.choice("engine", self.engine, ENGINES) == "flowgraph":
-            if self.parts.keys() - {"algorithm"}:
-                raise ValueError("your own channel or code needs the array engine")
-            is_ideal = model.observation is SsdObservation and "delay" not in model.settings
+            is_ideal = isinstance(model, Ssd) and "delay" not in model.settings
             if is_ideal and model.memory > 1:
                 raise ValueError("the flowgraph is the physical link, so slow fading needs a delay")
 

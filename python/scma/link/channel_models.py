@@ -64,6 +64,10 @@ class ChannelModel:
     def check_fits(self, codebook: Codebook) -> None:
         """Refuse a codebook that the settings do not suit."""
 
+    def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
+        """The noise variance that the receiver is told."""
+        return n0
+
     @property
     def antenna_count(self) -> int:
         return self.settings.get("antennas", 1)
@@ -227,7 +231,6 @@ class FadingModel(ChannelModel):
     def __post_init__(self) -> None:
         if not isinstance(self.fading, Fading):
             raise ValueError(f"fading must be a scma.link.Fading, not {self.fading!r}")
-        checks.choice("the fading mode", self.fading.mode, FADINGS)
         # Without the settings that its mode ignores, equal channels compare equal.
         object.__setattr__(self, "fading", Fading(self.fading.mode, **self.fading.settings))
         channel = self._channel(0)
@@ -250,8 +253,7 @@ class FadingModel(ChannelModel):
         senders = codebook.users if self.per_user else 1
         self.fading.check_size(self.antennas, codebook.resources, senders)
 
-    def assumed_n0(self, n0: float, codebook: Codebook | None) -> float | np.ndarray:
-        """The noise variance that the receiver is told."""
+    def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
         if not self.csi_error:
             return n0
         if codebook is None:
@@ -262,6 +264,10 @@ class FadingModel(ChannelModel):
     def has_union_bound(self) -> bool:
         # A delay line ties the resources together, so the sum over pairs no longer factorises.
         return not self.csi_error and not self.fading.profile
+
+    @property
+    def has_theory(self) -> bool:
+        return super().has_theory and not self.fading.direct_share
 
     def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
         squares, direct = self.branches(differences), self._channel(0).direct_share
@@ -512,6 +518,12 @@ CHANNELS: dict[str, ChannelModel] = {m.name: m for m in (Ssd(), Rayleigh(), Awgn
 _OTHER_NAMES = {"conventional": "rayleigh", "downlink": "rayleigh"}
 
 ChannelLike: TypeAlias = str | ChannelModel | UserPart | Callable[..., Observation]
+
+
+def downlink_model(mode: str) -> ChannelModel:
+    """The model for the channel block's `mode`: the paper's SSD, or a physical way of fading."""
+    models = {Ssd.name: Ssd(), **{name: Rayleigh(Fading(name)) for name in FADING_MODES}}
+    return models[checks.choice("mode", mode, models)]
 
 
 def channel_model(channel: ChannelLike) -> ChannelModel:

@@ -31,6 +31,8 @@ class Observation:
 
     kind: ClassVar[str]
     """The name of the method that made it, which is also that of a Detector's."""
+    gain_types: ClassVar[tuple[type, ...]] = ()
+    """Of each gain, in single precision."""
 
     @staticmethod
     def ssd(y: ArrayLike, gain_i: ArrayLike, gain_q: ArrayLike, n0: ArrayLike) -> SsdObservation:
@@ -120,7 +122,7 @@ class Observation:
 class SsdObservation(Observation):
     gain_i: np.ndarray
     gain_q: np.ndarray
-    kind = "ssd"
+    kind, gain_types = "ssd", (np.float32, np.float32)
 
     def _fade(self, codewords: np.ndarray) -> np.ndarray:
         gain_i, gain_q = self.gain_i[..., None, None], self.gain_q[..., None, None]
@@ -134,7 +136,7 @@ class SsdObservation(Observation):
 @dataclass(frozen=True, eq=False)
 class DownlinkObservation(Observation):
     h: np.ndarray
-    kind = "downlink"
+    kind, gain_types = "downlink", (np.complex64,)
 
     def _fade(self, codewords: np.ndarray) -> np.ndarray:
         return self.h[..., None, None] * codewords
@@ -148,7 +150,7 @@ class DownlinkObservation(Observation):
 @dataclass(frozen=True, eq=False)
 class UplinkObservation(Observation):
     h: np.ndarray
-    kind = "uplink"
+    kind, gain_types = "uplink", (np.complex64,)
 
     def _fade(self, codewords: np.ndarray) -> np.ndarray:
         return self.h[..., None, :] * codewords

@@ -135,4 +135,5 @@ def test_the_command_gives_each_damping_a_curve(tmp_path):
     assert [point.get("damping") for point in points] == [None, 0.1, 0.6]
     assert points[0]["ber"] < points[1]["ber"] < points[2]["ber"]
     assert [c.damping for c in experiment.Results.load(out).sweep.curves] == [None, 0.1, 0.6]
+    assert "high error floor" in cli("ber", "--algorithm", "epa", "--ebn0", 4).stderr
     assert "needs --algorithm epa" in cli(*words, "mpa", "--damping", 0.1, status=1).stderr

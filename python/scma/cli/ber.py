@@ -5,6 +5,7 @@ A channel, an algorithm or a code may be your own, as FILE.py:NAME.
 
 import argparse
 import itertools
+import logging
 import math
 import sys
 from contextlib import redirect_stdout
@@ -174,6 +175,11 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
         for codebook, channel, (algorithm, damping) in combinations
         for coding in codings
     ]
+    if any(curve.algorithm == EPA and not curve.model.per_user for curve in curves):
+        logging.getLogger("scma").warning(
+            "epa tells users apart by their gains, which differ only with --channel uplink; "
+            "elsewhere expect a high error floor"
+        )
     min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
     ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)

@@ -65,9 +65,9 @@ def _threshold(curve: experiment.Curve, start: float) -> Crossing | None:
 def _losses() -> list[list]:
     rows = []
     for book, model, start in (
-        (_P_CB1, _FOUR, -1.5),
+        (_P_CB1, _FOUR, -3),
         (_SIXTEEN, _FOUR, 0),
-        (_P_CB1, Uplink(antennas=2), 2),
+        (_P_CB1, Uplink(antennas=2), 1),
         (_P_CB1, Uplink(), 6),
         (_P_CB1, Ssd(antennas=4), 0),
     ):

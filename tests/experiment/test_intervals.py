@@ -18,8 +18,9 @@ def least_share(runs):
         (Rayleigh(Fading("block", 100)), 1),
         (Ssd(Fading("block", 30), delay=45), 2),
         (Rayleigh(Fading("doppler", doppler=0.05)), 1),
+        (Rayleigh(Fading("tdl-c", doppler_hz=3000, band=2)), 1),
     ],
-    ids=["block", "delay", "doppler"],
+    ids=["block", "delay", "doppler", "tdl"],
 )
 @pytest.mark.parametrize("max_bits", [4000, 10**9], ids=["few trials", "enough errors"])
 def test_they_hold_in_slow_fading(channel, branches, max_bits):

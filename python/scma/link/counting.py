@@ -12,6 +12,7 @@ from scma.link.simd import kernels
 # A coded frame that fails as a whole, or the blocks in one deep fade, have up to about this share
 # of their bits wrong.
 _FAILED_SHARE = 1 / 8
+_LEAST_ALIKE_TRIALS = 10
 
 
 def errors_by_trial(sent: np.ndarray, decided: np.ndarray) -> tuple[np.ndarray, list[int]]:
@@ -79,8 +80,12 @@ class ErrorCounts:
 
     @property
     def bursts(self) -> float:
-        """How many independent errors would say as much about a low rate."""
-        return self.errors**2 / max(self.squares, 1)
+        """How many independent errors would say as much about a low rate.
+
+        Trials that are alike say more than their number, once there are enough to show that.
+        """
+        alike = self.errors**2 / self.trials if self.trials >= _LEAST_ALIKE_TRIALS else 0
+        return self.errors**2 / max(self.squares - alike, 1)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Clopper-Pearson limits on the rate, after dividing the counts by the burst size.

@@ -114,7 +114,9 @@ def test_each_field_reaches_the_argument_of_its_name(platform, name):
         if "options" in field:
             other = next(o for o in field["options"] if str(o) != str(field["default"]))
         elif field["dtype"] in ("int", "real"):
-            other = (defaults[key] or 0) + 1 if field["dtype"] == "int" else defaults[key] / 2 or .5
+            other = (
+                (defaults[key] or 0) + 1 if field["dtype"] == "int" else defaults[key] / 2 or 0.5
+            )
         else:
             other = "p-cb2" if field["dtype"] == "string" else "('x',)"
         settled = {"continuous": "False"} if key == "length_tag" else {}

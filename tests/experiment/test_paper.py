@@ -22,6 +22,23 @@ def test_a_descent_finds_where_theory_crosses_and_resumes(tmp_path):
     assert crossing(results.points, 1e-9) is None
 
 
+def test_the_study_of_other_channels_reports_gains_and_floors(tmp_path, monkeypatch):
+    cases = {"Rayleigh": {}, "Wrong gains": {"csi_error": 0.05}}
+    monkeypatch.setattr("scma.experiment.paper.other_channels._CASES", cases)
+    report = paper.reproduce(
+        tmp_path, paper.Effort(3e-4, 1, 200, 1, 1), channels=True, formats=("png",), workers=1
+    )
+    assert (tmp_path / "channels.png").exists() and (tmp_path / "channels.md").read_text() == report
+    plain, wrong = (line.strip("| ").split(" | ") for line in report.splitlines()[-2:])
+    bounds = [
+        analysis.union_bound("p-cb1", float(cell.split()[0]), name)
+        for cell, name in zip(plain[1:3], ("ssd", "rayleigh"), strict=True)
+    ]
+    assert all(2e-4 < bound < 8e-4 for bound in bounds)
+    assert 0 < float(plain[3].split()[0]) < float(plain[4].split()[0])
+    assert wrong[1].startswith("never") and wrong[4] == "SSD does not get there"
+
+
 def test_the_whole_study_runs_at_a_small_scale(tmp_path, monkeypatch):
     """With M = 4 alone, since the curves and bounds of M = 8 take a minute even so."""
     for table in (drawing.UNCODED, drawing._CODED):

@@ -91,8 +91,9 @@ class Channel:
         kernels.add_faded_parts(self._at_antennas(x), gain_i, gain_q, y)
         if leaks:
             with_i, with_q = neighbours or (x, x)
-            y.real += (leaks[0] * self._at_antennas(x.real + 1j * with_i.imag)).real
-            y.imag += (leaks[1] * self._at_antennas(with_q.real + 1j * x.imag)).imag
+            with np.errstate(invalid="ignore"):  # An infinite x spoils its own block, silently.
+                y.real += (leaks[0] * self._at_antennas(x.real + 1j * with_i.imag)).real
+                y.imag += (leaks[1] * self._at_antennas(with_q.real + 1j * x.imag)).imag
         return y, gain_i, gain_q
 
     def downlink(

@@ -36,7 +36,7 @@ def _curves(study: Study, settings: dict[str, Any]) -> dict[str, list[Point]]:
 
 def all_figures(study: Study) -> Iterator[tuple[str, Any]]:
     figure = figures.new_figure(10, 6.4)
-    panels = figure.subplots(2, 3, sharex=True, sharey=True).ravel()
+    panels = figure.subplots(2, len(_CASES) // 2, sharex=True, sharey=True).ravel()
     for axes, (title, settings) in zip(panels, _CASES.items(), strict=True):
         for style, (label, points) in enumerate(_curves(study, settings).items()):
             rows = [(p.ebn0_db, p.bits.rate, *p.bits.interval()) for p in points if p.bits.errors]

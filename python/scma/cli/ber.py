@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: 6, or 3 if coded (in Python, a Curve's is 6 for both)",
     )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
-    link.add_argument("--early-stop", action="store_true", help="end settled blocks' iterations")
+    link.add_argument("--early-stop", action="store_true", help="skip proved blocks' iterations")
     link.add_argument(
         "--damping", type=number_list, metavar="D", help=f"of epa (default: {USUAL_DAMPING})"
     )

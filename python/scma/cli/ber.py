@@ -5,6 +5,7 @@ A channel, an algorithm or a code may be your own, as FILE.py:NAME.
 
 import argparse
 import itertools
+import logging
 import math
 import sys
 from contextlib import redirect_stdout
@@ -14,7 +15,7 @@ from typing import Any
 
 import scma
 from scma import checks, experiment
-from scma.cli import EXIT_INTERRUPTED, display
+from scma.cli import EXIT_INTERRUPTED, channel_arguments, display
 from scma.cli.arguments import (
     add_list,
     add_seed,
@@ -26,19 +27,11 @@ from scma.cli.arguments import (
 )
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
-from scma.experiment.settings import ENGINES, MOST_POINTS, NR_LDPC
-from scma.link.channel_models import FADINGS, ChannelModel, channel_model
-from scma.link.detector import SCHEDULES
+from scma.experiment.settings import ENGINES, NR_LDPC
+from scma.link.detector import EPA, SCHEDULES
+from scma.link.epa import USUAL_DAMPING
 from scma.link.ldpc import DECODERS, LARGEST_N
 from scma.link.user.files import name_or_part
-
-_USUAL_COHERENCE = 100
-_NEEDS = {
-    "fading": "a built-in channel that fades",
-    "coherence": "--fading block",
-    "doppler": "--fading doppler",
-    "delay": "--channel ssd",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_list(
         link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink, FILE.py:NAME"
     )
-    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, FILE.py:NAME")
+    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, epa, FILE.py:NAME")
     link.add_argument(
         "--iterations",
         type=whole_number,
@@ -56,28 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
     link.add_argument("--early-stop", action="store_true", help="skip proved blocks' iterations")
+    link.add_argument(
+        "--damping", type=number_list, metavar="D", help=f"of epa (default: {USUAL_DAMPING})"
+    )
     link.add_argument("--engine", choices=ENGINES, default="array")
 
-    fading = parser.add_argument_group("fading", "Each takes a list, such as 0:25:100 or 10,100.")
-    add_list(fading, "--fading", "F", f"{', '.join(FADINGS)}; default: the first")
-    fading.add_argument(
-        "--coherence",
-        type=number_list,
-        metavar="SLOTS",
-        help=f"of block fading (default: {_USUAL_COHERENCE})",
-    )
-    fading.add_argument(
-        "--doppler",
-        type=number_list,
-        metavar="F",
-        help="the largest shift, in cycles per slot (default: 0.01)",
-    )
-    fading.add_argument(
-        "--delay",
-        type=number_list,
-        metavar="SLOTS",
-        help="SSD's quadrature delay (default: I and Q fade independently)",
-    )
+    channel_arguments.add_arguments(parser)
 
     code = parser.add_argument_group("code")
     code.add_argument(
@@ -178,54 +155,46 @@ def run(arguments: argparse.Namespace) -> int:
 def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
     combinations = itertools.product(
         _codebooks(arguments.codebook or ["p-cb1"]),
-        _channels(arguments),
-        [name_or_part("detector", text) for text in listed(arguments.algorithm, "mpa")],
+        channel_arguments.channels(arguments),
+        _detectors(arguments),
     )
     codings = _codings(arguments)
     iterations = _given(arguments.iterations, 3 if arguments.code else 6)
     curves = [
         experiment.Curve(
-            *combination,
+            codebook,
+            channel,
+            algorithm,
             iterations,
             arguments.schedule,
             arguments.early_stop,
             coding,
             arguments.engine,
+            damping=damping,
         )
-        for combination in combinations
+        for codebook, channel, (algorithm, damping) in combinations
         for coding in codings
     ]
+    if any(curve.algorithm == EPA and not curve.model.per_user for curve in curves):
+        logging.getLogger("scma").warning(
+            "epa tells users apart by their gains, which differ only with --channel uplink; "
+            "elsewhere expect a high error floor"
+        )
     min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
     ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
 
 
-def _channels(arguments: argparse.Namespace) -> list[ChannelModel]:
-    """Each channel with each choice of the settings that it has."""
-    fadings = listed(arguments.fading, FADINGS[0])
-    choices = {
-        "fading": [checks.choice("--fading", fading, FADINGS) for fading in fadings],
-        "coherence": arguments.coherence or [_USUAL_COHERENCE],
-        "doppler": arguments.doppler,
-        "delay": arguments.delay,
-    }
-    models = []
-    for text in listed(arguments.channel, "ssd"):
-        model = channel_model(name_or_part("channel", text))
-        own = {
-            name: values
-            for name, values in choices.items()
-            if values and name in model.setting_names
-        }
-        checks.integer("the number of channels", math.prod(map(len, own.values())), 1, MOST_POINTS)
-        for values in itertools.product(*own.values()):
-            models.append(model.with_settings(**dict(zip(own, values, strict=True))))
-    used = {name for model in models for name in model.settings}
-    used |= {"fading"} if fadings == [FADINGS[0]] else set()
-    for name in choices:
-        if getattr(arguments, name) and name not in used:
-            raise ValueError(f"--{name} needs {_NEEDS[name]}")
-    return list(dict.fromkeys(models))
+def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
+    """Each algorithm with each damping that it takes."""
+    names = listed(arguments.algorithm, "mpa")
+    if arguments.damping and EPA not in names:
+        raise ValueError(f"--damping needs --algorithm {EPA}")
+    return [
+        (name_or_part("detector", name), damping)
+        for name in names
+        for damping in dict.fromkeys((name == EPA and arguments.damping) or [None])
+    ]
 
 
 def _given(value: Any, default: Any) -> Any:

@@ -214,7 +214,7 @@ def _draw_bounds(axes: Any, lines: list[Line], looks: list[dict[str, Any]]) -> N
     bounded = [
         (line, look)
         for line, look in zip(lines, looks, strict=True)
-        if not line.curve.coding and line.curve.model.has_theory
+        if not line.curve.coding and line.curve.model.has_union_bound
     ]
     is_shared = len(bounded) > _MOST_NAMED_BOUNDS
     for line, look in bounded:

@@ -13,12 +13,12 @@ from scma.link.channel_models import (
     CHANNELS,
     ChannelLike,
     ChannelModel,
+    Ssd,
     UserChannel,
     channel_model,
 )
 from scma.link.detector import Algorithm, Detector
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
-from scma.link.observation import SsdObservation
 from scma.link.simulation import Link
 from scma.link.user.code import UserCode
 from scma.link.user.part import UserPart
@@ -31,6 +31,7 @@ NR_LDPC = "nr-ldpc"
 # share little, and the intervals, which take trials as independent, hold.
 _TRIAL_MEMORIES = 8
 _LONGEST_TRIAL = 1 << 24
+_MOST_FRAME_GAINS = 1 << 26  # 512 MB.
 
 
 class _Unchosen(int):
@@ -83,6 +84,7 @@ class Curve:
     algorithm: a name, or your own `function(codebook, seen, prior)`.
     iterations: the detector's. The default is 6 even with a code, where `scma ber` takes 3.
     coding: a Coding, or your own code.
+    damping: that of `epa`.
     """
 
     codebook: Codebook
@@ -94,14 +96,15 @@ class Curve:
     coding: Coding | None = None
     engine: str = "array"
     label: str = field(default="", compare=False)
+    damping: float | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(codebook=as_codebook(self.codebook))
         vars(self).update(channel=channel_model(self.channel).plain)
         detector = self.detector()
         vars(self).update(algorithm=detector.algorithm, iterations=detector.iterations)
-        vars(self).update(early_stop=bool(self.early_stop))
-        if not detector.is_compiled:
+        vars(self).update(early_stop=bool(self.early_stop), damping=detector.damping)
+        if isinstance(self.algorithm, UserPart):
             # They do not reach a user's function, so they must not make two curves differ.
             vars(self).update({name: getattr(Curve, name) for name in _KERNEL_OPTIONS})
         if self.coding and not isinstance(self.coding, Coding):
@@ -116,15 +119,19 @@ class Curve:
         model = self.model
         if type(model) not in (UserChannel, *map(type, CHANNELS.values())):
             raise ValueError(f"give {type(model).__name__} to a sweep as a function(x, n0, rng)")
+        model.check_fits(self.codebook)
+        if (gains := model.gain_count(self.codebook) * self.trial_blocks) > _MOST_FRAME_GAINS:
+            raise ValueError(
+                f"one frame would have {gains} gains, and the limit is {_MOST_FRAME_GAINS}; use "
+                "fewer antennas or a shorter code"
+            )
         if _TRIAL_MEMORIES * model.memory > _LONGEST_TRIAL:
             raise ValueError(
                 f"the channel ({model.label}) stays correlated for {model.memory} blocks, and a "
                 f"sweep's limit is {_LONGEST_TRIAL // _TRIAL_MEMORIES}"
             )
         if checks.choice("engine", self.engine, ENGINES) == "flowgraph":
-            if self.parts.keys() - {"algorithm"}:
-                raise ValueError("your own channel or code needs the array engine")
-            is_ideal = model.observation is SsdObservation and "delay" not in model.settings
+            is_ideal = isinstance(model, Ssd) and "delay" not in model.settings
             if is_ideal and model.memory > 1:
                 raise ValueError("the flowgraph is the physical link, so slow fading needs a delay")
 
@@ -157,6 +164,8 @@ class Curve:
         for owner in (self, self.coding) if self.coding else (self,):
             names = (f.name for f in fields(owner) if f.compare and f.name != "coding")
             values |= {name: _name(getattr(owner, name)) for name in names if name not in values}
+        if self.damping is None:
+            del values["damping"]
         for key, part in self.parts.items():
             values[f"{key}_fingerprint"] = part.fingerprint
             for name in _BUILT_IN_OPTIONS.get(key, ()):
@@ -167,7 +176,7 @@ class Curve:
 
     @property
     def detector_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("algorithm", *_KERNEL_OPTIONS)}
+        return {name: getattr(self, name) for name in ("algorithm", "damping", *_KERNEL_OPTIONS)}
 
     def detector(self) -> Detector:
         return Detector(self.codebook, **self.detector_options)

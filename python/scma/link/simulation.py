@@ -11,7 +11,7 @@ from scma.link.bicm import BicmIdd
 from scma.link.channel import Channel
 from scma.link.channel_models import ChannelLike, ChannelModel, channel_model
 from scma.link.counting import ErrorCounts, Tally
-from scma.link.detector import Detector
+from scma.link.detector import EPA, Algorithm, Detector
 from scma.link.mapping import codeword_table, encode, encode_users, hard_bits
 from scma.link.observation import Observation
 from scma.link.random import RandomStream
@@ -23,6 +23,8 @@ from scma.memory import reused_buffers
 _FUSED_BATCH, _GENERAL_BATCH = 1 << 18, 1 << 14
 # In frames. This fills the SIMD lanes; coded frames need more, as few reach later iterations.
 _LEAST_BATCH, _LEAST_CODED_BATCH = 16, 128
+# The gains of a batch: as many as suit the cache, and the most, 32 MB, unless one frame has more.
+_CACHED_GAINS, _MOST_GAINS = 3 << 17, 1 << 22
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Link:
         """From the information bits (frames, J, bits) of the frames from number `first` on."""
         coded = self.receiver.encode(bits) if isinstance(self.receiver, BicmIdd) else bits
         x = (encode_users if self.channel.per_user else encode)(self._codebook, coded)
-        return self.channel.transmit(x, n0, seed, first * self._frame_blocks)
+        return self.channel.transmit(x, n0, seed, first * self._frame_blocks, self._codebook)
 
     def decide(self, seen: Observation) -> np.ndarray:
         if isinstance(self.receiver, BicmIdd):
@@ -61,9 +63,12 @@ class Link:
         """Add the errors of frames [first, first + count) to `tally`, in batches."""
         is_coded = isinstance(self.receiver, BicmIdd)
         fused = self.receiver if self._can_fuse else None
-        cost = relative_cost(self._codebook, self._frame_blocks, is_coded)
+        cost = relative_cost(self._codebook, self._frame_blocks, is_coded, self._detector.algorithm)
         least = _LEAST_CODED_BATCH if is_coded else _LEAST_BATCH
         batch = max((_FUSED_BATCH if fused else _GENERAL_BATCH) // cost, least)
+        if not fused:
+            gains = self.channel.gain_count(self._codebook) * self._frame_blocks
+            batch = min(batch, max(_CACHED_GAINS // gains, least), max(_MOST_GAINS // gains, 1))
         for start in range(first, first + count, batch):
             if cancel and cancel.is_set():
                 return
@@ -77,6 +82,10 @@ class Link:
     def _can_fuse(self) -> bool:
         is_compiled = isinstance(self.receiver, Detector) and self.receiver.is_compiled
         return is_compiled and self.channel.fused is not None
+
+    @property
+    def _detector(self) -> Detector:
+        return self.receiver.detector if isinstance(self.receiver, BicmIdd) else self.receiver
 
     @property
     def _codebook(self) -> Codebook:
@@ -93,9 +102,13 @@ class Link:
         return self._codebook.bits_per_codeword
 
 
-def relative_cost(codebook: Codebook, frame_blocks: int, is_coded: bool) -> int:
+def relative_cost(
+    codebook: Codebook, frame_blocks: int, is_coded: bool, algorithm: Algorithm = "mpa"
+) -> int:
     """Roughly how many uncoded 4x6, M = 4 blocks take as long as one frame."""
     entries = sum(codebook.size ** int(degree) for degree in codebook.graph.sum(axis=1))
+    if algorithm == EPA:
+        entries = 8 * (codebook.size + 8) * int(codebook.graph.sum())
     return max(entries // 256, 1) * frame_blocks * (4 if is_coded else 1)
 
 
@@ -110,6 +123,7 @@ def simulate_uncoded(
         *detector.kernel_arguments(),
         model.fused,
         model.fades,
+        model.antenna_count,
         codeword_table(detector.codebook),
         checks.positive("N0", n0),
         (RandomStream(seed, "bits").key, *Channel(seed).keys),

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 import scma
 from scma.link import Channel, RandomStream
@@ -66,7 +65,7 @@ def _antennas() -> Tables:
     yield ["Time over that of one antenna", *map(str, counts)], rows
 
 
-def _remapped(on_first: ArrayLike, on_second: ArrayLike) -> np.ndarray:
+def _remapped(on_first: Any, on_second: Any) -> np.ndarray:
     """P-CB1 with these of its points on a user's first resource, and those on its second."""
     base = scma.Codebook.load("p-cb1")
     first = (base.graph.cumsum(axis=0) == 1)[:, None]

@@ -19,7 +19,7 @@ KINDS = {
 
 def kind(text):
     found = (name for name, pattern in KINDS.items() if re.search(pattern, text))
-    return next(found, text.split(".")[-1])
+    return next(found, re.split("[.:]", text)[-1])
 
 
 def declared(body, prefix=""):

@@ -48,3 +48,5 @@ from scma.link.simd import use_instruction_set as use_instruction_set
 from scma.link.user.part import PartError as PartError
 
 __version__: str
+
+def _homes() -> dict[str, str]: ...

@@ -181,6 +181,7 @@ def simulate_uncoded(
     settings: DetectorSettings,
     channel: Channel,
     fades: bool,
+    antennas: int,
     codewords: ArrayLike,
     n0: float,
     keys: Sequence[int],

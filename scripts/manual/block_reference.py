@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-import yaml
+import yaml  # type: ignore[import-untyped]
 
 
 def page(folder: Path) -> str:
@@ -22,7 +22,7 @@ def page(folder: Path) -> str:
 
 def _block(block: dict[str, Any]) -> str:
     name = block["id"].removeprefix("scma_")
-    rows = [("Field", "Id", "Default", "Takes"), ("---",) * 4]
+    rows: list[tuple[str, ...]] = [("Field", "Id", "Default", "Takes"), ("---",) * 4]
     rows += [_row(parameter) for parameter in block.get("parameters", ())]
     parts = [f"### {block['label']}", f"In Python: [`scma.{name}`][scma.{name}]"]
     parts.append(_prose(block["documentation"]))

@@ -40,7 +40,7 @@ def run(names: dict[str, Any]) -> Iterator[bytes]:
             *first, last = ast.parse(cell.source).body
             shown = last.value if isinstance(last, ast.Expr) else None
             exec(compile(ast.Module(first if shown else [*first, last], []), "cell", "exec"), names)
-            value = shown and eval(compile(ast.Expression(shown), "cell", "eval"), names)
+            value: Any = shown and eval(compile(ast.Expression(shown), "cell", "eval"), names)
             if hasattr(value, "_repr_png_"):
                 yield value._repr_png_()
             while pyplot.get_fignums():

@@ -29,10 +29,29 @@ def union_bound(
     samples: int | None = None,
     seed: int = 0,
 ) -> Any:
-    """The sum over all pairs of their error probability, weighted by their bit errors.
+    """An upper bound on the BER of maximum-likelihood detection, tight at high Eb/N0.
 
-    `pep` is how a pair's probability is found: exactly, by the paper's bound, or by Chernoff's.
-    With `samples`, only that many sent codewords are tried, and the result is an Estimate.
+    It sums the error probability of each pair of superimposed codewords, weighted by the pair's bit
+    errors.
+
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        ebn0_db: Eb/N0 in dB, a number or an array.
+        channel: `ssd`, `rayleigh`, `awgn`, `uplink`, or a channel model.
+        pep: How a pair's probability is found: `exact`, by the `paper`'s bound, or by `chernoff`'s.
+        rate: The code rate that Eb/N0 allows for.
+        samples: Try only so many sent codewords, for a system too large to be done exactly.
+        seed: Fixes the random numbers.
+
+    Returns:
+        The bound. An array if `ebn0_db` is one, and Estimates if sampled.
+
+    Examples:
+        BPSK in Rayleigh fading has one pair, so its bound is its exact BER.
+
+        >>> bpsk = scma.Codebook([[[1], [-1]]])
+        >>> round(analysis.union_bound(bpsk, 10, "rayleigh"), 4)
+        0.0233
     """
     codebook, model = as_codebook(codebook), channel_model(channel)
     if not model.has_union_bound:

@@ -17,12 +17,26 @@ from scma.link.fading import Fading
 
 
 class rayleigh_channel(NoiseLevel, StreamBlock):
-    """Downlink fading and noise, with the gains as further outputs.
+    """Downlink fading and noise: slots in; y and its gains out.
 
-    Mode `ssd` is the paper's model, where I and Q fade independently: its outputs are y, gain_i
-    and gain_q. The modes of `scma.link.Fading` are physical, with outputs y and h. `rate` is the
-    code rate that Eb/N0 allows for, and `n0` takes the place of `ebn0_db`. The other settings
-    are those of `scma.link.Rayleigh`; with R antennas, an output item holds R x K values.
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Eb/N0 in dB.
+        mode: A mode of `scma.link.Fading`, with the outputs y and h. Or `ssd`, the paper's model,
+            where I and Q fade independently; its outputs are y, gain_i and gain_q.
+        seed: Fixes the random numbers.
+        coherence: In block fading, the slots that a gain lasts.
+        doppler: The largest Doppler shift, in cycles per slot.
+        delay_spread: For a TDL profile, its RMS delay spread in ns.
+        subcarrier_spacing: For a TDL profile, in kHz.
+        doppler_hz: For a TDL profile, the largest Doppler shift in Hz.
+        band: For a TDL profile, the adjacent subcarriers that each resource has.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
+        k_factor: The Rician K-factor in dB, or None for Rayleigh fading.
+        csi_error: The variance of the part of each gain that the receiver does not know.
+        rate: The code rate that Eb/N0 allows for.
+        n0: The complex noise variance, in the place of `ebn0_db`.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     required_outputs = 1
@@ -73,7 +87,26 @@ class rayleigh_channel(NoiseLevel, StreamBlock):
 class uplink_channel(NoiseLevel, StreamBlock):
     """Each user's codewords in; their faded sum with noise, and the K x J gains, out.
 
-    The settings are those of `scma.link.Uplink`. With R antennas, output items are R times as long.
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Eb/N0 in dB.
+        mode: A mode of `scma.link.Fading`.
+        seed: Fixes the random numbers.
+        coherence: In block fading, the slots that a gain lasts.
+        doppler: The largest Doppler shift, in cycles per slot.
+        delay_spread: For a TDL profile, its RMS delay spread in ns.
+        subcarrier_spacing: For a TDL profile, in kHz.
+        doppler_hz: For a TDL profile, the largest Doppler shift in Hz.
+        band: For a TDL profile, the adjacent subcarriers that each resource has.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
+        k_factor: The Rician K-factor in dB, or None for Rayleigh fading.
+        csi_error: The variance of the part of each gain that the receiver does not know.
+        user_powers: Each user's received power, in dB.
+        rate: The code rate that Eb/N0 allows for.
+        n0: The complex noise variance, in the place of `ebn0_db`.
+        until: Which input ends the stream if they differ: `longest`, `shortest` or `auto`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     required_outputs = 1
@@ -125,7 +158,13 @@ class uplink_channel(NoiseLevel, StreamBlock):
 
 
 class phase_equalizer(StreamBlock):
-    """y and h in; y turned back by the phase of h, and |h|, out. A `codebook` sets `resources`."""
+    """y and h in; y turned back by the phase of h, and |h|, out.
+
+    Args:
+        resources: K.
+        codebook: Sets `resources`.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
+    """
 
     def __init__(
         self, resources: int = 4, *, codebook: CodebookLike | None = None, antennas: int = 1

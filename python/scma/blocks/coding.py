@@ -39,7 +39,14 @@ class _FrameBlock(StreamBlock):
 
 
 class ldpc_encoder(_FrameBlock):
-    """k bits in, n bits out. `base_graph` is 1 or 2, or None for the standard's choice."""
+    """The 5G NR LDPC encoder: k bits in, n bits out.
+
+    Args:
+        k: Information bits in a codeword of the code.
+        n: Sent bits in a codeword of the code.
+        base_graph: 1 or 2, or None for the standard's choice.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+    """
 
     def __init__(
         self,
@@ -59,7 +66,17 @@ class ldpc_encoder(_FrameBlock):
 
 
 class ldpc_decoder(_FrameBlock):
-    """n LLRs in, k bits out. NaN is an erasure. With `invert_llr`, a positive LLR means a one."""
+    """The 5G NR LDPC decoder: n LLRs in, k bits out. NaN is an erasure.
+
+    Args:
+        k: Information bits in a codeword of the code.
+        n: Sent bits in a codeword of the code.
+        iterations: The most that a frame gets.
+        decoder: `sum-product`, or the faster and slightly weaker `min-sum`.
+        base_graph: 1 or 2, or None for the standard's choice.
+        invert_llr: A positive LLR means a one, as in gr-fec.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+    """
 
     def __init__(
         self,
@@ -79,6 +96,7 @@ class ldpc_decoder(_FrameBlock):
         super().__init__("scma_ldpc_decoder", *ports, length_tag=length_tag)
 
     def set_iterations(self, iterations: int) -> None:
+        """Change `iterations` while running."""
         self._iterations = checks.integer("iterations", iterations, 1, MOST_ITERATIONS)
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:
@@ -88,9 +106,19 @@ class ldpc_decoder(_FrameBlock):
 
 
 class bicm_encoder(_FrameBlock):
-    """An LDPC encoder and a seeded interleaver for each user. Its outputs feed `encoder`.
+    """An LDPC encoder and an interleaver for each user. Its outputs feed `encoder`.
 
-    `code` is your own, in the place of the LDPC code and its settings.
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        k: Information bits in a codeword of the code.
+        n: Sent bits in a codeword of the code.
+        seed: Fixes the interleavers.
+        base_graph: 1 or 2, or None for the standard's choice.
+        code: Your own, in the place of the LDPC code and its settings.
+        combined: The users take turns on one port, instead of having one each.
+        until: Which input ends the stream if they differ: `longest`, `shortest` or `auto`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     def __init__(
@@ -122,9 +150,30 @@ class bicm_encoder(_FrameBlock):
 class bicm_receiver(NoiseLevel, _FrameBlock):
     """The detector and the users' decoders, iterating: the inputs of `mpa_detector`, bits out.
 
-    Eb/N0 allows for the code's rate. `user`, counted from 1, keeps only that user's output.
-    `code` is your own, in the place of the LDPC code and its settings. `options` are the detector's
-    `schedule`, `early_stop` and `n0_input`.
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Eb/N0 in dB. It allows for the code's rate.
+        channel: Chooses the inputs, as in `mpa_detector`.
+        k: Information bits in a codeword of the code.
+        n: Sent bits in a codeword of the code.
+        seed: That of the `bicm_encoder`.
+        outer_iterations: The most rounds between the detector and the decoders.
+        algorithm: `mpa`, `max-log`, `map`, `epa`, or your own `function(codebook, seen, prior)`.
+        iterations: The detector's.
+        decoder_iterations: The most iterations of a decoder in one round.
+        decoder: `sum-product`, or the faster and slightly weaker `min-sum`.
+        base_graph: 1 or 2, or None for the standard's choice.
+        code: Your own, in the place of the LDPC code and its settings.
+        damping: For `epa`, the share of its last message that a user keeps.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
+        csi_error: The channel's. What it adds to the noise is added to N0.
+        user_powers: The uplink channel's, in dB. They matter only with a CSI error.
+        user: Keep only this user's output. It counts from 1.
+        combined: The users take turns on one port, instead of having one each.
+        n0: The complex noise variance, in the place of `ebn0_db`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
+        **options: The `schedule`, `early_stop` and `n0_input` of `mpa_detector`.
     """
 
     def __init__(
@@ -177,9 +226,11 @@ class bicm_receiver(NoiseLevel, _FrameBlock):
         super().__init__("scma_bicm_receiver", inputs, outputs, routes, length_tag)
 
     def set_iterations(self, iterations: int) -> None:
+        """Change the detector's `iterations` while running."""
         self.link.detector.iterations = iterations
 
     def set_outer_iterations(self, outer_iterations: int) -> None:
+        """Change `outer_iterations` while running."""
         self.link.outer_iterations = outer_iterations
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> list[np.ndarray]:

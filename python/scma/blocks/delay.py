@@ -54,6 +54,7 @@ class quadrature_deinterleaver(StreamBlock):
         delay: That of the transmitter, in slots.
         resources: K.
         codebook: Sets `resources`.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
     """
 
     def __init__(

@@ -35,14 +35,29 @@ def usable_llrs(llr: np.ndarray, inverted: bool) -> np.ndarray:
 class mpa_detector(NoiseLevel, StreamBlock):
     """Received codewords and their gains in; a stream for each user out.
 
-    The inputs are y and then, by `channel`: gain_i and gain_q (ssd), h (downlink), nothing (awgn)
-    or the K x J gains (uplink). `n0_input` adds an input of K noise variances, and `prior_input`
-    then one of prior LLRs for each user. `output` is bits, llr or extrinsic. `user`, counted from
-    1, keeps only that user's output. If `combined`, the users share one output and one prior
-    input. LLRs are ln P(0)/P(1); with `invert_llr` they are the opposite, as gr-fec has them.
-
-    With `antennas`, y and the gains hold each antenna's values in turn. `csi_error` is the
-    channel's, and raises N0 by what wrong gains add; on the uplink that depends on `user_powers`.
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Eb/N0 in dB.
+        channel: Chooses the inputs after y: gain_i and gain_q (`ssd`), h (`downlink`), none
+            (`awgn`) or the K x J gains (`uplink`).
+        iterations: The detector's.
+        algorithm: `mpa`, `max-log`, `map`, `epa`, or your own `function(codebook, seen, prior)`.
+        schedule: `flooding`, or `serial`, which needs fewer iterations.
+        early_stop: Stop iterating on a block once its best codewords are certain.
+        damping: For `epa`, the share of its last message that a user keeps.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
+        csi_error: The channel's. What it adds to the noise is added to N0.
+        user_powers: The uplink channel's, in dB. They matter only with a CSI error.
+        output: `bits`, `llr` or `extrinsic`. LLRs are ln P(0)/P(1).
+        invert_llr: A positive LLR means a one, as in gr-fec.
+        user: Keep only this user's output. It counts from 1.
+        combined: The users take turns on one output, and on one prior input.
+        rate: The code rate that Eb/N0 allows for.
+        n0: The complex noise variance, in the place of `ebn0_db`.
+        n0_input: Adds an input of K noise variances, after the gains.
+        prior_input: Adds an input of prior LLRs for each user, after all others.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
     """
 
     def __init__(
@@ -95,6 +110,7 @@ class mpa_detector(NoiseLevel, StreamBlock):
         super().__init__("scma_mpa_detector", inputs, outputs, {0: range(len(outputs))}, length_tag)
 
     def set_iterations(self, iterations: int) -> None:
+        """Change `iterations` while running."""
         self.detector.iterations = iterations
 
     @property

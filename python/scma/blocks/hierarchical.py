@@ -42,7 +42,16 @@ class _Chain(ShowsArguments, gr.hier_block2):
 
 
 class transmitter(_Chain):
-    """`encoder` and `quadrature_delay`. A delay of 0 gives conventional SCMA."""
+    """`encoder` and `quadrature_delay` in one: each user's bits in, slots out.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        delay: The quadrature delay, in slots. 0 gives conventional SCMA.
+        combined: The users take turns on one port, instead of having one each.
+        until: Which input ends the stream if they differ: `longest`, `shortest` or `auto`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
+    """
 
     def __init__(
         self,
@@ -62,7 +71,26 @@ class transmitter(_Chain):
 
 
 class receiver(_Chain):
-    """`phase_equalizer`, `quadrature_deinterleaver` and `mpa_detector`: y and h in, users out."""
+    """`phase_equalizer`, `quadrature_deinterleaver` and `mpa_detector`: y and h in, users out.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Eb/N0 in dB.
+        delay: That of the transmitter, in slots.
+        iterations: The detector's.
+        algorithm: `mpa`, `max-log`, `map`, `epa`, or your own `function(codebook, seen, prior)`.
+        damping: For `epa`, the share of its last message that a user keeps.
+        antennas: R, the number of receive antennas. An item holds each antenna's values in turn.
+        csi_error: The variance of the part of each gain that the receiver does not know.
+        output: `bits`, `llr` or `extrinsic`.
+        invert_llr: A positive LLR means a one, as in gr-fec.
+        user: Keep only this user's output. It counts from 1.
+        combined: The users take turns on one port, instead of having one each.
+        rate: The code rate that Eb/N0 allows for.
+        n0: The complex noise variance, in the place of `ebn0_db`.
+        length_tag: The tag that gives a packet's length. It is kept true for the output.
+        shape: For GRC: the (K, J) that it drew the ports for, to be checked.
+    """
 
     def __init__(
         self,
@@ -110,10 +138,13 @@ class receiver(_Chain):
         self.detector = detector
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
+        """Set the noise level from `ebn0_db`, while running."""
         self.detector.set_ebn0_db(ebn0_db)
 
     def set_n0(self, n0: float) -> None:
+        """Set the complex noise variance `n0`, while running."""
         self.detector.set_n0(n0)
 
     def set_iterations(self, iterations: int) -> None:
+        """Change the detector's `iterations` while running."""
         self.detector.set_iterations(iterations)

@@ -86,11 +86,11 @@ class BicmIdd:
 
     @property
     def outer_iterations(self) -> int:
+        """It can be changed between calls."""
         return self._outer_iterations
 
     @outer_iterations.setter
     def outer_iterations(self, value: int) -> None:
-        """It can be changed between calls."""
         self._outer_iterations = checks.integer("outer_iterations", value, 1, 100)
 
     @property

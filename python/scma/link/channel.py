@@ -10,6 +10,7 @@ from scma.link.delay import check_delay
 from scma.link.fading import FADING_MODES, Fading
 from scma.link.random import RandomStream
 from scma.link.simd import kernels
+from scma.reprs import shown
 
 __all__ = ["FADING_MODES", "Channel", "Fading", "equalize_phase"]
 
@@ -17,14 +18,17 @@ _LARGEST_K_FACTOR = 100.0
 
 
 class Channel:
-    """A seeded channel. `first` is the number of the first slot, which fixes gains and noise.
+    """A seeded channel on arrays.
 
-    antennas: with more than one, results have an axis for them, after the first.
-    k_factor: the power of a line of sight over that of the scattered part, in dB.
-    csi_error: the power of the part of each gain that the returned gain lacks. It is independent
-        of the returned gain, and fades in the same way.
+    The seed and a slot's number fix its gains and noise, so a stream may be sent in any pieces.
 
-    Where there is `out`, it may give an array for each result to be written into.
+    Args:
+        seed: Fixes the gains and the noise.
+        fading: How the gains change. By default they are new in every slot.
+        antennas: R. With more than one, results have an axis for them, after the first.
+        k_factor: The power of a line of sight over that of the scattered part, in dB.
+        csi_error: The power of the part of each gain that the returned gain lacks. It is
+            independent of the returned gain, and fades in the same way.
     """
 
     def __init__(
@@ -41,12 +45,23 @@ class Channel:
         self.direct_share = _direct_share(self.fading, k_factor)
         """The line of sight's share of a gain's power."""
         self.csi_error = _check_csi_error(csi_error, 1 - self.direct_share)
+        self._seed, self._k_factor = seed, k_factor
         self._noise = RandomStream(seed, "noise")
         self._gain = RandomStream(seed, "gain")
         self._gain_q = RandomStream(seed, "quadrature gain")
         self._errors = {
             gain: RandomStream(gain.key, "error") for gain in (self._gain, self._gain_q)
         }
+
+    def __repr__(self) -> str:
+        return shown(
+            self,
+            seed=self._seed,
+            fading=self.fading,
+            antennas=self.antennas,
+            k_factor=self._k_factor,
+            csi_error=self.csi_error,
+        )
 
     @property
     def keys(self) -> tuple[int, int, int]:
@@ -63,13 +78,21 @@ class Channel:
         neighbours: tuple[np.ndarray, np.ndarray] | None = None,
         out: checks.Outputs = None,
     ) -> tuple[np.ndarray, ...]:
-        """x (n, K) to (y, gain_i, gain_q), as a receiver has them after its deinterleaver.
+        """Send with the quadrature delay, and undo that again, as a receiver does.
 
-        Q meets the gain that I meets `delay` slots later. Without a delay it is the paper's model,
-        where I and Q each have a fading process of their own.
+        Args:
+            x: Superimposed codewords, (n, K).
+            n0: The complex noise variance.
+            first: The number of x's first slot.
+            delay: Q meets the gain that I meets so many slots later. None is the paper's model,
+                where I and Q each have a fading process of their own.
+            neighbours: With a CSI error, a wrong phase lets in the other half of a slot. These are
+                the codewords that share their slots with x's I and with x's Q. The default is x
+                itself, as with a delay of 0.
+            out: Arrays to write the results into.
 
-        A wrong phase lets in the other half of a slot. `neighbours` are the codewords that share
-        their slots with x's I and with x's Q; the default is x itself, as with a delay of 0.
+        Returns:
+            y, gain_i and gain_q, each (n, K).
         """
         checks.shape("x", x, ("n", "K"))
         dtypes = np.complex64, np.float32, np.float32
@@ -99,14 +122,21 @@ class Channel:
     def downlink(
         self, x: np.ndarray, n0: float, first: int = 0, *, out: checks.Outputs = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """x (n, K) to (y, h), with y = h x + noise."""
+        """Send `x`, (n, K), from slot `first` on, with noise of variance `n0`.
+
+        It returns y = h x + noise and h, both (n, K). `out` can give two arrays for them.
+        """
         checks.shape("x", x, ("n", "K"))
         y, h = checks.outputs(out, self._shape(x), (np.complex64, np.complex64), x)
         self._send(x, n0, first, y, h, senders=1)
         return y, h
 
     def uplink(self, x: np.ndarray, n0: float, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        """Each user's codewords x (n, K, J) to y (n, K) and h (n, K, J)."""
+        """Send each user's codewords `x`, (n, K, J), from slot `first` on, with noise of variance
+        `n0`.
+
+        It returns y, (n, K), and h, (n, K, J).
+        """
         checks.shape("x", x, ("n", "K", "J"))
         y, h = np.empty(self._shape(x)[:-1], np.complex64), np.empty(self._shape(x), np.complex64)
         self._send(x, n0, first, y, h, senders=x.shape[2])
@@ -115,7 +145,10 @@ class Channel:
     def gains(
         self, first: int, count: int, width: int, *, out: np.ndarray | None = None
     ) -> np.ndarray:
-        """The known gains of `width` resources, (count, width), as `downlink` returns them."""
+        """The gains that `downlink` returns for `count` slots from `first`, on `width` resources.
+
+        `out` can give the array, (count, width).
+        """
         shape = count, *antenna_axis(self.antennas), width
         return self._known(self._gain, first, checks.output(out, shape, np.complex64))
 
@@ -164,9 +197,7 @@ def _direct_share(fading: Fading, k_factor: float | None) -> float:
     if k_factor is None:
         return fading.direct_share
     if fading.profile or fading.direct_share:
-        raise ValueError(
-            f"{fading.mode} takes no K-factor, since it fixes its own line of sight"
-        )
+        raise ValueError(f"{fading.mode} takes no K-factor, since it fixes its own line of sight")
     decibels = checks.real("the K-factor in dB", k_factor, -_LARGEST_K_FACTOR, _LARGEST_K_FACTOR)
     return 1 / (1 + 10 ** (-decibels / 10))
 
@@ -184,7 +215,16 @@ def _check_csi_error(value: float, scattered: float) -> float:
 def equalize_phase(
     y: np.ndarray, h: np.ndarray, *, out: checks.Outputs = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Turn y back by the phase of h. Returns it with |h|. Where h is zero, y stays as it is."""
+    """Turn samples back by the phase of their gains. Where a gain is zero, the sample stays.
+
+    Args:
+        y: Complex samples, of any shape.
+        h: Their complex gains.
+        out: Two arrays to write the results into.
+
+    Returns:
+        The turned samples, and |h|.
+    """
     checks.shape("h", h, y.shape)
     turned, gain = checks.outputs(out, y.shape, (np.complex64, np.float32), y, h)
     kernels.equalize_phase(y, h, turned, gain)

@@ -55,14 +55,23 @@ class ChannelModel:
         codebook: Codebook | None = None,
         out: checks.Outputs = None,
     ) -> Observation:
-        """Send the blocks from number `first` on. The seed and that number fix gains and noise.
+        """Send codewords through the channel.
 
-        A CSI error needs x's `codebook`. `out` may offer arrays for y and the gains.
+        Args:
+            x: Superimposed codewords (n, K), or each user's (n, K, J) if `per_user`.
+            n0: The complex noise variance.
+            seed: With `first`, it fixes the gains and the noise.
+            first: The number of x's first block in the whole stream.
+            codebook: That of x. Only a CSI error needs it.
+            out: Arrays that y and the gains may be written into.
+
+        Returns:
+            What the receiver has.
         """
         raise NotImplementedError
 
     def check_fits(self, codebook: Codebook) -> None:
-        """Refuse a codebook that the settings do not suit."""
+        """Raise ValueError if the settings do not suit this `codebook`."""
 
     def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
         """The noise variance that the receiver is told."""
@@ -70,10 +79,11 @@ class ChannelModel:
 
     @property
     def antenna_count(self) -> int:
+        """R, the number of receive antennas."""
         return self.settings.get("antennas", 1)
 
     def gain_count(self, codebook: Codebook) -> int:
-        """How many gains one block has."""
+        """How many gains one block of this `codebook` has."""
         senders = codebook.users if self.per_user else 1
         return self.antenna_count * codebook.resources * senders
 
@@ -100,15 +110,18 @@ class ChannelModel:
 
     @property
     def setting_names(self) -> set[str]:
+        """All that `with_settings` takes."""
         return {own.name for own in fields(self)}
 
     def with_settings(self, **settings: Any) -> ChannelModel:
+        """A copy with other `settings`, named as the flags of `scma ber` are."""
         if unknown := settings.keys() - self.setting_names:
             raise ValueError(f"the channel {self.name} has no setting {', '.join(sorted(unknown))}")
         return replace(self, **settings)
 
     @property
     def label(self) -> str:
+        """Its text in a legend, with the settings that are not at their defaults."""
         return ", ".join([self.title, *(describe(*item) for item in self.settings.items())])
 
     @property
@@ -118,15 +131,17 @@ class ChannelModel:
 
     @property
     def has_union_bound(self) -> bool:
-        """Whether the next two methods hold for it."""
+        """Whether `received_codewords` and `decay` hold for it, and so `union_bound`."""
         return True
 
     def received_codewords(self, codebook: Codebook) -> np.ndarray:
-        """Each user's, at its mean received power."""
+        """The `codebook`'s array (K, M, J), with each user at its mean received power."""
         return codebook.codewords
 
     def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
-        """`mean_decay` as a function of the slope, with all antennas and any line of sight."""
+        """`mean_decay` of these `differences` as a function of the slope, with all antennas and any
+        line of sight.
+        """
         raise NotImplementedError
 
     @property
@@ -135,15 +150,21 @@ class ChannelModel:
         return self.has_union_bound and not self.settings.keys() & _UNION_BOUND_ONLY
 
     def branches(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """The squared distance on each independent fade, from a resource's users' differences."""
+        """The squared distance on each independent fade, from the `differences` of a resource's
+        users.
+        """
         return [np.add(*_squared_parts(differences))]
 
     def mean_decay(self, squares: Sequence[np.ndarray], slope: float) -> np.ndarray:
-        """The mean over the fading of exp(-slope * the received squared distance)."""
+        """The mean over the fading of exp(-`slope` * the received squared distance), given the
+        `squares` from `branches`.
+        """
         return 1 / reduce(np.multiply, (1 + slope * square for square in squares))
 
     def faded(self, differences: Sequence[np.ndarray], draws: Sequence[np.ndarray]) -> np.ndarray:
-        """The received difference, given more unit complex Gaussians than there are users."""
+        """What is received of the users' `differences`, given `draws`: more unit complex Gaussians
+        than there are users.
+        """
         raise NotImplementedError
 
 
@@ -176,7 +197,11 @@ def _squared_parts(differences: Sequence[np.ndarray]) -> list[np.ndarray]:
 
 @dataclass(frozen=True)
 class Awgn(ChannelModel):
-    """Noise alone."""
+    """Noise alone.
+
+    Args:
+        antennas: R, up to 16. Each has its own noise.
+    """
 
     antennas: int = field(default=1, kw_only=True)
 
@@ -214,13 +239,7 @@ _INDEPENDENT = Fading()
 
 @dataclass(frozen=True)
 class FadingModel(ChannelModel):
-    """Gains that change as `fading` says. Its settings are flat, as the flags are.
-
-    antennas: they fade independently, and N0 is that of each.
-    k_factor: in dB, for Rician fading. Without it, the fading is Rayleigh.
-    csi_error: the power of the part of each gain that the receiver does not know. It is told the
-        rest, and an N0 that includes what the unknown part adds.
-    """
+    """Gains that change as `fading` says. Its settings are flat, as the flags are."""
 
     fading: Fading = _INDEPENDENT
     _: KW_ONLY
@@ -254,6 +273,9 @@ class FadingModel(ChannelModel):
         self.fading.check_size(self.antennas, codebook.resources, senders)
 
     def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
+        """The noise variance that the receiver is told: `n0`, plus what a CSI error makes of the
+        `codebook`'s power.
+        """
         if not self.csi_error:
             return n0
         if codebook is None:
@@ -318,7 +340,15 @@ _FADING_SETTINGS = [own.name for own in fields(Fading)[1:]]
 
 @dataclass(frozen=True)
 class Rayleigh(FadingModel):
-    """Conventional SCMA on the downlink: one complex gain for each resource."""
+    """Conventional SCMA on the downlink: one complex gain for each resource.
+
+    Args:
+        fading: How the gains change from slot to slot.
+        antennas: R, up to 16. They fade independently, and N0 is that of each.
+        k_factor: In dB, for Rician fading. Without it, the fading is Rayleigh.
+        csi_error: The power of the part of each gain that the receiver does not know. It is told
+            the rest, and an N0 that includes what the unknown part adds.
+    """
 
     name, title, observation = "rayleigh", "conventional", DownlinkObservation
     _kernel_channel = kernels.Channel.DOWNLINK
@@ -343,8 +373,14 @@ class Rayleigh(FadingModel):
 class Uplink(FadingModel):
     """One complex gain for each user on each resource.
 
-    user_powers: each user's mean received power in dB, which is part of its gains. Eb/N0 is that
-        of a user at 0 dB.
+    Args:
+        fading: How the gains change from slot to slot.
+        antennas: R, up to 16. They fade independently, and N0 is that of each.
+        k_factor: In dB, for Rician fading. Without it, the fading is Rayleigh.
+        csi_error: The power of the part of each gain that the receiver does not know. It is told
+            the rest, and an N0 that includes what the unknown part adds.
+        user_powers: Each user's mean received power in dB, which is part of its gains. Eb/N0 is
+            that of a user at 0 dB.
     """
 
     user_powers: tuple[float, ...] | None = field(default=None, kw_only=True)
@@ -392,13 +428,21 @@ class Uplink(FadingModel):
 
 @dataclass(frozen=True)
 class Ssd(FadingModel):
-    """The downlink with signal space diversity: Q is sent `delay` slots after its I.
+    """The downlink with signal space diversity, where I and Q meet different gains.
 
-    Without a delay it is the paper's model, in which I and Q fade independently. On the grid of
-    a tapped delay line the default is half a band, midway between I and the next resource.
+    Args:
+        fading: How the gains change from slot to slot.
+        antennas: R, up to 16. They fade independently, and N0 is that of each.
+        k_factor: In dB, for Rician fading. Without it, the fading is Rayleigh.
+        csi_error: The power of the part of each gain that the receiver does not know. It is told
+            the rest, and an N0 that includes what the unknown part adds.
+        delay: Q is sent so many slots after its I. None is the paper's model, in which I and Q fade
+            independently. On a tapped delay line's grid, None is half a band: midway between I and
+            the next resource.
 
-    >>> Ssd(Fading("block", coherence=100), delay=50).label
-    'SSD, block fading, coherence 100, delay 50'
+    Examples:
+        >>> link.Ssd(link.Fading("block", coherence=100), delay=50).label
+        'SSD, block fading, coherence 100, delay 50'
     """
 
     delay: int | None = None
@@ -527,7 +571,15 @@ def downlink_model(mode: str) -> ChannelModel:
 
 
 def channel_model(channel: ChannelLike) -> ChannelModel:
-    """The model of a name or of a user's function."""
+    """Look a channel up.
+
+    Args:
+        channel: `ssd`, `rayleigh`, `awgn` or `uplink`; a model; or your own `function(x, n0, rng)`.
+            `conventional` and `downlink` are other names for `rayleigh`.
+
+    Returns:
+        Its model.
+    """
     if isinstance(channel, ChannelModel):
         return channel
     if isinstance(channel, UserPart) or callable(channel):

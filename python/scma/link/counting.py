@@ -24,11 +24,22 @@ def errors_by_trial(sent: np.ndarray, decided: np.ndarray) -> tuple[np.ndarray, 
 
 @dataclass(frozen=True)
 class ErrorCounts:
-    """Errors in independent trials, each holding `width` items (bits or codewords) of every user.
+    """Errors in independent trials. Counts can be added with `+`.
 
     A trial is one SCMA block or one coded frame, or in slow fading a long run of them. The items of
-    a trial share their fades, so their errors are not independent; `squares`, the sum of each
-    trial's count squared, measures that.
+    a trial share their fades, so their errors come in bursts. The interval allows for that.
+
+    Args:
+        width: Each user's items (bits or codewords) in a trial.
+        user_errors: Each user's errors.
+        trials: How many there were.
+        squares: The sum over the trials of their errors squared, which measures the bursts.
+
+    Examples:
+        >>> sent = np.zeros((100, 6, 2), np.uint8)
+        >>> counts = link.ErrorCounts.between(sent, sent)
+        >>> counts.errors, counts.total, round(counts.interval()[1], 3)
+        (0, 1200, 0.03)
     """
 
     width: int
@@ -40,18 +51,19 @@ class ErrorCounts:
 
     @classmethod
     def empty(cls, users: int, width: int) -> ErrorCounts:
+        """No trials yet, of so many `users` with `width` items each."""
         return cls(width, (0,) * users)
 
     @classmethod
     def between(cls, sent: np.ndarray, decided: np.ndarray) -> ErrorCounts:
-        """Compare bits of shape (trials, J, width)."""
+        """Compare `sent` and `decided` bits, of shape (trials, J, width)."""
         by_trial, by_user = errors_by_trial(sent, decided)
         squares = np.square(by_trial, dtype=np.uint64).sum() if any(by_user) else 0
         return cls(sent.shape[2], tuple(by_user), len(sent), int(squares))
 
     @classmethod
     def of_blocks(cls, sent: np.ndarray, decided: np.ndarray) -> ErrorCounts:
-        """Like `between`, but each user's bits in a trial count as one item."""
+        """Like `between`, but a user's `sent` and `decided` bits in a trial are one item."""
         touched = np.flatnonzero(errors_by_trial(sent, decided)[0])
         wrong = (sent[touched] != decided[touched]).any(axis=2)
         squares = int(np.square(wrong.sum(axis=1)).sum())
@@ -64,18 +76,22 @@ class ErrorCounts:
 
     @property
     def errors(self) -> int:
+        """Of all users."""
         return sum(self.user_errors)
 
     @property
     def total(self) -> int:
+        """The items of all users."""
         return self.trials * self.width * len(self.user_errors)
 
     @property
     def rate(self) -> float:
+        """Errors over items, or 0 if there are none."""
         return self.errors / max(self.total, 1)
 
     @property
     def user_rates(self) -> list[float]:
+        """Each user's."""
         return [errors / max(self.trials * self.width, 1) for errors in self.user_errors]
 
     @property
@@ -88,10 +104,11 @@ class ErrorCounts:
         return self.errors**2 / max(self.squares - alike, 1)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Clopper-Pearson limits on the rate, after dividing the counts by the burst size.
+        """The lower and upper limit on the rate, at this `confidence`.
 
-        With no errors the burst size is unknown, so the upper limit is the one-sided limit on the
-        share of trials in error, which the rate cannot exceed.
+        They are Clopper and Pearson's, after dividing the counts by the burst size. With no errors
+        that size is unknown. The upper limit is then the one-sided limit on the share of trials in
+        error, which the rate cannot exceed.
         """
         from scipy.special import betaincinv
 

@@ -23,6 +23,7 @@ from scma.link.observation import (
 )
 from scma.link.simd import kernels
 from scma.link.user.part import UserPart
+from scma.reprs import shown
 
 LLR_LIMIT: float = kernels.LLR_LIMIT
 MOST_ITERATIONS = 1000
@@ -44,28 +45,35 @@ _KERNEL_CHANNELS = {
 # the extrinsic part.
 _USER_PRIOR_LIMIT = LLR_LIMIT / 2
 
+_KernelArguments: TypeAlias = tuple[kernels.Graph, kernels.Graph, kernels.DetectorSettings]
 Algorithm: TypeAlias = str | UserPart | Callable[..., ArrayLike]
 
 
 class Detector:
     """Separates the users of a codebook. One Detector can serve many threads at once.
 
-    algorithm: `mpa` (sum-product), `max-log`, `map` (exact, and without iterations), `epa`
-        (expectation propagation, for large systems with several antennas), or your own
-        `function(codebook, seen, prior)`, which returns posterior LLRs.
-    schedule: `flooding` updates all resources from the last iteration's messages; `serial` takes
-        them in turn, with the newest, and needs fewer iterations.
-    early_stop: a block stops after one max-log iteration if that proves which codewords are the
-        likeliest. It adds no errors, but such a block's LLRs are smaller than the full ones. It
-        does nothing with priors.
-    damping: for `epa`, the share of its last message that a user keeps (default: 0.15). It has
-        neither the serial schedule nor early stopping.
+    Each method takes n blocks, and returns an LLR, ln P(0)/P(1), for each bit. With R receive
+    antennas, up to 16, y and the gains have one more axis: (n, R, K).
 
-    Each method takes n blocks and returns float32 LLRs (n, J, log2 M), ln P(0)/P(1), limited to
-    +-LLR_LIMIT. `n0` is the complex noise variance: a number, or (n,), (n, 1), (K,), (1, K) or
-    (n, K). `prior` holds LLRs in the result's shape. With `extrinsic`, each bit's own prior is left
-    out of its result. A block with a NaN or infinite sample or gain gets zero LLRs. For up
-    to 16 receive antennas, give y and the gains one more axis, after the first.
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        algorithm: `mpa` (sum-product), `max-log`, `map` (exact, and without iterations), `epa`
+            (expectation propagation, for large systems with several antennas), or your own
+            `function(codebook, seen, prior)`, which returns posterior LLRs.
+        iterations: How often every resource and user is updated, up to 1,000.
+        schedule: `flooding` updates all resources from the last iteration's messages. `serial`
+            takes them in turn, with the newest, and needs fewer iterations.
+        early_stop: End a block after one max-log iteration, if that proves which codewords are the
+            likeliest. It adds no errors, but such a block's LLRs are smaller. It does nothing with
+            priors or `map`.
+        damping: For `epa`, the share of its last message that a user keeps; the default is 0.15.
+            `epa` has neither the serial schedule nor early stopping.
+
+    Examples:
+        >>> bits = np.random.default_rng(0).integers(0, 2, (100, 6, 2))
+        >>> llr = scma.Detector("ssd-ber-4").awgn(scma.encode("ssd-ber-4", bits), n0=0.01)
+        >>> np.array_equal(scma.hard_bits(llr), bits)
+        True
     """
 
     def __init__(
@@ -100,6 +108,7 @@ class Detector:
 
     @property
     def algorithm(self) -> str | UserPart:
+        """Its name, or your own function."""
         return self._algorithm
 
     @property
@@ -109,10 +118,12 @@ class Detector:
 
     @property
     def damping(self) -> float | None:
+        """That of `epa`, or None."""
         return self._damping
 
     @property
     def iterations(self) -> int:
+        """It can be changed between calls."""
         return self._iterations
 
     @iterations.setter
@@ -122,7 +133,17 @@ class Detector:
     def detect(
         self, seen: Observation, prior: ArrayLike | None = None, extrinsic: bool = False
     ) -> np.ndarray:
-        """The LLRs of any Observation. The four methods below make one and call this."""
+        """Detect any Observation. `ssd`, `downlink`, `awgn` and `uplink` make one and call this.
+
+        Args:
+            seen: The samples, gains and N0 of n blocks.
+            prior: LLRs that are known beforehand, (n, J, log2 M).
+            extrinsic: Leave each bit's own prior out of its result.
+
+        Returns:
+            LLRs, float32 (n, J, log2 M), within +-`LLR_LIMIT`. A block with a NaN or infinite
+            sample or gain gets zeros.
+        """
         if not isinstance(seen, Observation):
             raise ValueError(f"detect takes a scma.Observation, not {type(seen).__name__}")
         seen.check_fits(self.codebook.resources, self.codebook.users)
@@ -135,16 +156,16 @@ class Detector:
         return self._run_kernel(self.kernel_arguments(), seen, known, bool(extrinsic))
 
     def feed_back(self, seen: Observation, prior: np.ndarray, known: np.ndarray) -> np.ndarray:
-        """The extrinsic LLRs of whole frames, for the users that are not yet `known` (frames, J).
+        """The extrinsic LLRs of whole frames `seen`, for the users not yet `known`, (frames, J).
 
-        The known users' priors must be certain. Their LLRs come back meaningless.
+        The known users' `prior` must be certain. Their LLRs come back meaningless.
         """
         if not self.is_compiled:
             return self.detect(seen, prior, extrinsic=True)
         return self._run_kernel(self.kernel_arguments(), seen, prior, True, known)
 
     def flips(self, seen: Observation, word: np.ndarray) -> np.ndarray:
-        """Each bit's LLR if all others are as the signs of `word`, (n, J, log2 M), say.
+        """Each bit's LLR in `seen`, if all others are as the signs of `word`, (n, J, log2 M), say.
 
         That is the extrinsic result for certain priors, at a small part of its cost.
         """
@@ -162,7 +183,19 @@ class Detector:
         prior: ArrayLike | None = None,
         extrinsic: bool = False,
     ) -> np.ndarray:
-        """y = gain_i Re(x) + j gain_q Im(x) + noise, with y complex and gains real, all (n, K)."""
+        """Detect y = gain_i Re(x) + j gain_q Im(x) + noise.
+
+        Args:
+            y: Complex samples, (n, K).
+            gain_i: The real gains that I met, (n, K).
+            gain_q: Those that Q met.
+            n0: The complex noise variance: a number, (n,), (K,) or (n, K).
+            prior: As in `detect`.
+            extrinsic: As in `detect`.
+
+        Returns:
+            LLRs, (n, J, log2 M).
+        """
         return self.detect(Observation.ssd(self._samples(y), gain_i, gain_q, n0), prior, extrinsic)
 
     def downlink(
@@ -173,13 +206,34 @@ class Detector:
         prior: ArrayLike | None = None,
         extrinsic: bool = False,
     ) -> np.ndarray:
-        """y = h x + noise, with y and h complex (n, K)."""
+        """Detect y = h x + noise.
+
+        Args:
+            y: Complex samples, (n, K).
+            h: Complex gains, (n, K).
+            n0: The complex noise variance: a number, (n,), (K,) or (n, K).
+            prior: As in `detect`.
+            extrinsic: As in `detect`.
+
+        Returns:
+            LLRs, (n, J, log2 M).
+        """
         return self.detect(Observation.downlink(self._samples(y), h, n0), prior, extrinsic)
 
     def awgn(
         self, y: ArrayLike, n0: ArrayLike, prior: ArrayLike | None = None, extrinsic: bool = False
     ) -> np.ndarray:
-        """y = x + noise."""
+        """Detect y = x + noise.
+
+        Args:
+            y: Complex samples, (n, K).
+            n0: The complex noise variance: a number, (n,), (K,) or (n, K).
+            prior: As in `detect`.
+            extrinsic: As in `detect`.
+
+        Returns:
+            LLRs, (n, J, log2 M).
+        """
         return self.detect(Observation.awgn(y, n0), prior, extrinsic)
 
     def uplink(
@@ -190,10 +244,21 @@ class Detector:
         prior: ArrayLike | None = None,
         extrinsic: bool = False,
     ) -> np.ndarray:
-        """y = the sum over users of h x + noise, with y complex (n, K) and h complex (n, K, J)."""
+        """Detect y = the sum over users of h x + noise.
+
+        Args:
+            y: Complex samples, (n, K).
+            h: Each user's complex gains, (n, K, J).
+            n0: The complex noise variance: a number, (n,), (K,) or (n, K).
+            prior: As in `detect`.
+            extrinsic: As in `detect`.
+
+        Returns:
+            LLRs, (n, J, log2 M).
+        """
         return self.detect(Observation.uplink(self._samples(y), h, n0), prior, extrinsic)
 
-    def kernel_arguments(self) -> tuple[object, ...]:
+    def kernel_arguments(self) -> _KernelArguments:
         """The graphs and settings that the compiled kernels take."""
         if not (isinstance(self._algorithm, str) and self.is_compiled):
             raise ValueError(f"only {', '.join(ALGORITHMS)} are in the compiled kernels")
@@ -204,6 +269,10 @@ class Detector:
     def __reduce__(self) -> tuple:
         options = {name: vars(self)[f"_{name}"] for name in ("schedule", "early_stop", "damping")}
         return partial(Detector, **options), (self.codebook, self.algorithm, self.iterations)
+
+    def __repr__(self) -> str:
+        names = "algorithm", "iterations", "schedule", "early_stop", "damping"
+        return shown(self, self.codebook, **{name: vars(self)[f"_{name}"] for name in names})
 
     def _checked_damping(self, damping: float | None) -> float | None:
         if self._algorithm != EPA:
@@ -229,7 +298,7 @@ class Detector:
 
     def _run_kernel(
         self,
-        arguments: tuple,
+        arguments: _KernelArguments,
         seen: Observation,
         prior: np.ndarray | None,
         extrinsic: bool,

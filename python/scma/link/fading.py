@@ -35,14 +35,19 @@ _MOST_LINES, _MOST_CELLS = 1024, 1 << 22  # Each keeps a draw within a few hundr
 class Fading:
     """How a complex gain changes from slot to slot.
 
-    independent: anew in every slot. block: anew every `coherence` slots. doppler: Clarke's model,
-    with `doppler` the largest shift in cycles per slot. awgn: always one. In these, resources fade
-    independently.
+    In the modes `tdl-a` to `tdl-e`, a profile of TR 38.901 acts on an OFDM grid. Resource k of slot
+    n is then subcarrier `k * band + n % band` of symbol `n // band`. In the other modes, resources
+    fade independently.
 
-    tdl-a to tdl-e: a profile of TR 38.901 on an OFDM grid, with an RMS `delay_spread` in ns, a
-    `subcarrier_spacing` in kHz and a largest shift of `doppler_hz`. Each resource has `band`
-    adjacent subcarriers: resource k of slot n is subcarrier k * band + n % band of symbol
-    n // band.
+    Args:
+        mode: `independent` (new in every slot), `block`, `doppler` (Clarke's model), `awgn` (always
+            one), or `tdl-a` to `tdl-e`.
+        coherence: For `block`, the slots that a gain lasts.
+        doppler: For `doppler`, the largest shift in cycles per slot.
+        delay_spread: For a profile, its RMS delay spread in ns.
+        subcarrier_spacing: For a profile, in kHz.
+        doppler_hz: For a profile, the largest Doppler shift in Hz.
+        band: For a profile, the adjacent subcarriers that each resource has.
     """
 
     mode: str = "independent"
@@ -103,6 +108,9 @@ class Fading:
         return self._slots(_MEMORY_CYCLES)
 
     def check_size(self, antennas: int, resources: int, senders: int) -> None:
+        """Raise ValueError if the grid is too large for so many `antennas`, `resources` and
+        `senders`.
+        """
         lines = antennas * senders
         if self.profile and (lines > _MOST_LINES or lines * resources * self.band > _MOST_CELLS):
             raise ValueError(
@@ -111,7 +119,9 @@ class Fading:
             )
 
     def scatter(self, stream: RandomStream, first: int, h: np.ndarray) -> None:
-        """Fill h, (n, R, K, senders), with the scattered part: Gaussian, of unit power."""
+        """Fill `h`, (n, R, K, senders), with unit Gaussian gains from `stream`, from slot `first`
+        on.
+        """
         count, width = len(h), math.prod(h.shape[1:])
         rows = h.reshape(count, width)
         if count == 0:
@@ -129,7 +139,9 @@ class Fading:
             stream.gaussian(first, count, width, out=rows)
 
     def direct(self, first: int, count: int) -> np.ndarray:
-        """The line of sight, of unit power, for each slot or for all. Every link has the same."""
+        """The unit line of sight in `count` slots from `first`, or one for all. Every link has the
+        same.
+        """
         if not self.profile:
             return np.ones(1, np.complex64)
         start, skipped, symbols = self._symbols(first, count)

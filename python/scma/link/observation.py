@@ -12,22 +12,25 @@ from scma import checks
 from scma.codebook import CodebookLike, as_codebook
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Observation:
     """n received blocks. Make one with `ssd`, `downlink`, `uplink` or `awgn`.
 
-    With R receive antennas, y and the gains have one more axis, after the first. `n0` is the
-    complex noise variance: a number, or given by block (n,), by resource (K,) or by both (n, K).
+    With R receive antennas, y and the gains have one more axis, after the first.
 
-    >>> seen = Observation.downlink(y=[[1j, 2]], h=[[1j, 1]], n0=0.1)
-    >>> len(seen), seen.resources, seen.antennas, seen.n0
-    (1, 2, 1, 0.1)
+    Args:
+        y: Complex samples, (n, K).
+        n0: The complex noise variance: a number, or given by block (n,), by resource (K,) or by
+            both (n, K).
+
+    Examples:
+        >>> seen = scma.Observation.downlink(y=[[1j, 2]], h=[[1j, 1]], n0=0.1)
+        >>> seen
+        <Observation.downlink: n=1, K=2, antennas=1, n0=0.1>
     """
 
     y: np.ndarray
-    """Complex samples, (n, K)."""
     n0: Any
-    """A float, or an array that broadcasts to (n, K)."""
 
     kind: ClassVar[str]
     """The name of the method that made it, which is also that of a Detector's."""
@@ -36,38 +39,49 @@ class Observation:
 
     @staticmethod
     def ssd(y: ArrayLike, gain_i: ArrayLike, gain_q: ArrayLike, n0: ArrayLike) -> SsdObservation:
-        """y = gain_i Re(x) + j gain_q Im(x) + noise, with real gains in y's shape."""
+        """`y` = `gain_i` Re(x) + j `gain_q` Im(x) + noise of variance `n0`. The gains are real, (n,
+        K).
+        """
         y = _samples(y)
         gains = _gains("gain_i", gain_i, y.shape, False), _gains("gain_q", gain_q, y.shape, False)
         return SsdObservation(y, _noise(n0, y), *gains)
 
     @staticmethod
     def downlink(y: ArrayLike, h: ArrayLike, n0: ArrayLike) -> DownlinkObservation:
-        """y = h x + noise, with h in y's shape."""
+        """`y` = `h` x + noise of variance `n0`. The gains are complex, (n, K)."""
         y = _samples(y)
         return DownlinkObservation(y, _noise(n0, y), _gains("h", h, y.shape))
 
     @staticmethod
     def uplink(y: ArrayLike, h: ArrayLike, n0: ArrayLike) -> UplinkObservation:
-        """y = the sum over users of h x + noise, with h of shape (n, K, J)."""
+        """`y` = the sum over users of `h` x + noise of variance `n0`. The gains are complex, (n, K,
+        J).
+        """
         y = _samples(y)
         return UplinkObservation(y, _noise(n0, y), _gains("h", h, (*y.shape, "J")))
 
     @staticmethod
     def awgn(y: ArrayLike, n0: ArrayLike) -> AwgnObservation:
-        """y = x + noise."""
+        """`y` = x + noise of variance `n0`."""
         y = _samples(y)
         return AwgnObservation(y, _noise(n0, y))
 
     def __len__(self) -> int:
         return len(self.y)
 
+    def __repr__(self) -> str:
+        n0 = f"an array {np.shape(self.n0)}" if np.ndim(self.n0) else f"{self.n0:g}"
+        sizes = f"n={len(self)}, K={self.resources}, antennas={self.antennas}"
+        return f"<Observation.{self.kind}: {sizes}, n0={n0}>"
+
     @property
     def resources(self) -> int:
+        """K."""
         return self.y.shape[-1]
 
     @property
     def antennas(self) -> int:
+        """R."""
         return self.y.shape[1] if self.y.ndim == 3 else 1
 
     @property
@@ -81,7 +95,7 @@ class Observation:
         return np.broadcast_to(self.n0, (len(self), self.resources))
 
     def faded(self, codebook: CodebookLike) -> np.ndarray:
-        """What each user's each codeword would add to y, (n, K, M, J).
+        """What each codeword of each user of `codebook` would add to y, (n, K, M, J).
 
         With this, one detector serves every kind of channel.
         """
@@ -107,7 +121,7 @@ class Observation:
         return None
 
     def take(self, blocks: ArrayLike | slice) -> Observation:
-        """A copy of some blocks, chosen by their numbers, a mask or a slice."""
+        """A copy of some `blocks`, chosen by their numbers, a mask or a slice."""
         rows = np.arange(len(self))[blocks]  # type: ignore[index]
         arrays = {"y": self.y, **self.gains}
         if np.ndim(self.n0) and len(self.n0) == len(self):
@@ -115,10 +129,11 @@ class Observation:
         return replace(self, **{name: array.take(rows, axis=0) for name, array in arrays.items()})
 
     def check_fits(self, resources: int, users: int) -> None:
+        """Raise ValueError unless the shapes suit so many `resources` and `users`."""
         checks.shape("y", self.y, ("n", *self.y.shape[1:-1], resources))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SsdObservation(Observation):
     gain_i: np.ndarray
     gain_q: np.ndarray
@@ -133,7 +148,7 @@ class SsdObservation(Observation):
         return gain_i * self.y.real, gain_q * self.y.imag, gain_i**2, gain_q**2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DownlinkObservation(Observation):
     h: np.ndarray
     kind, gain_types = "downlink", (np.complex64,)
@@ -147,7 +162,7 @@ class DownlinkObservation(Observation):
         return matched.real, matched.imag, power, power
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class UplinkObservation(Observation):
     h: np.ndarray
     kind, gain_types = "uplink", (np.complex64,)
@@ -160,7 +175,7 @@ class UplinkObservation(Observation):
         checks.shape("h", self.h, (*self.y.shape, users))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class AwgnObservation(Observation):
     kind = "awgn"
 

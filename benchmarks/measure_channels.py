@@ -3,12 +3,11 @@
 import argparse
 
 import scma
-from scma.link import ChannelModel, Fading, RandomStream, Rayleigh, Ssd, Uplink
+from scma.link import ChannelModel, Fading, RandomStream, Ssd, Uplink
 from scma.link.counting import ErrorCounts, Tally
 from scma.link.simulation import Link
 from timing import Tables, Trial, best_rates, peak_megabytes, timed
 
-_ANTENNAS = 1, 2, 4, 16
 _TDL = Fading("tdl-c")
 _SWEPT = [
     Ssd(),
@@ -36,13 +35,6 @@ def _simulation(model: ChannelModel, blocks: int = 1 << 14) -> Trial:
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
-    detector, rows = scma.Detector("p-cb1"), []
-    for kind in (Rayleigh, Ssd, Uplink):
-        trials = {str(r): detection(detector, kind(antennas=r), 10, 4096) for r in _ANTENNAS}
-        one, *more = best_rates(trials, arguments.seconds / 4).values()
-        rows.append([kind.title, f"{one / 1e6:.2f}", *(f"{one / rate:.2f}" for rate in more)])
-    yield ["mpa", "M blocks/s, 1 antenna", *(f"x time, {r}" for r in _ANTENNAS[1:])], rows
-
     rates = best_rates({model.label: _simulation(model) for model in _SWEPT}, arguments.seconds / 4)
     yield (
         ["Whole uncoded link", "M blocks/s", "x time"],

@@ -21,7 +21,7 @@ _CASES: dict[str, dict[str, Any]] = {
     "TDL-C, 30 ns": _TDL_C | {"delay_spread": 30},
 }
 _CODEBOOK, _PAPERS_RIVAL = "p-cb1", "Chen"
-_EASY_BER = 1e-3
+_EASY_BER = 3e-3
 
 
 def _curves(study: Study, settings: dict[str, Any]) -> dict[str, list[Point]]:

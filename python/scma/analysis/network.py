@@ -44,6 +44,12 @@ class Network:
                 )
         return value, gradients
 
+    def law(self, arrays: Sequence[np.ndarray]) -> "Law":
+        """The indices as random variables, whose chance is in proportion to the arrays' product."""
+        products: dict[Tree, _Tensor] = {}
+        self._inside(self._tree, arrays, products)
+        return Law(self._tree, products)
+
     def _inside(self, tree: Tree, arrays: Sequence[np.ndarray], products: dict) -> _Tensor:
         if isinstance(tree, int):
             products[tree] = arrays[tree], self._names[tree]
@@ -53,6 +59,47 @@ class Network:
             left, right = (self._inside(child, arrays, products) for child in tree)
             products[tree] = _multiply(left, right, set(self._kept).union(*others))
         return products[tree]
+
+
+class Law:
+    """Draws a network's indices from the last product down to the first: each step draws those
+    that its product summed over, given those that it kept."""
+
+    def __init__(self, tree: Tree, products: dict[Tree, _Tensor]) -> None:
+        self._steps: list[list[_Tensor]] = []
+        pending = [(tree,) if isinstance(tree, int) else tree]
+        while pending:
+            children = pending.pop()
+            self._steps.append([products[child] for child in children])
+            pending += [child for child in children if not isinstance(child, int)]
+        self._names, table = _joint(self._steps.pop(0), {}, 1)
+        self._shape, self._cumulative = table.shape[1:], np.cumsum(table, out=table.reshape(-1))
+        self.total = float(self._cumulative[-1])
+
+    def draw(self, uniform: np.ndarray) -> dict[Hashable, np.ndarray]:
+        """n values of each index, from uniform numbers with n rows and a column for each tensor."""
+        flat = self._cumulative[:-1].searchsorted(uniform[:, 0] * self.total, side="right")
+        known = dict(zip(self._names, np.unravel_index(flat, self._shape), strict=True))
+        for tensors, column in zip(self._steps, uniform.T[1:], strict=False):
+            names, table = _joint(tensors, known, len(uniform))
+            if names:
+                totals = table.reshape(len(table), math.prod(table.shape[1:])).cumsum(axis=1)
+                flat = (totals[:, :-1] <= (column * totals[:, -1])[:, None]).sum(axis=1)
+                known |= zip(names, np.unravel_index(flat, table.shape[1:]), strict=True)
+        return known
+
+
+def _joint(tensors: list[_Tensor], known: dict, count: int) -> tuple[Names, np.ndarray]:
+    """The tensors' product over their unknown indices, for each of the known ones' values."""
+    sizes = {n: size for a, names in tensors for n, size in zip(names, a.shape, strict=True)}
+    unknown = tuple(name for name in sizes if name not in known)
+    product = np.ones((count, *(sizes[name] for name in unknown)))
+    for array, names in tensors:
+        given = [name for name in names if name in known]
+        array = _reduce((array, names), (*given, *(n for n in unknown if n in names)))[0]
+        rows = array[tuple(known[name] for name in given)] if given else array[None]
+        product *= rows.reshape(len(rows), *(sizes[n] if n in names else 1 for n in unknown))
+    return unknown, product
 
 
 @lru_cache(maxsize=256)

@@ -55,6 +55,12 @@ class RandomStream:
         kernels.draw_magnitudes(self._key, *divmod(first * width, 2), values)
         return values
 
+    def uniform(self, first: int, count: int, width: int) -> np.ndarray:
+        """Doubles in [0, 1)."""
+        words = np.empty((count, width), np.uint64)
+        self._draw("WORDS", first * width, 1.0, words)
+        return (words >> np.uint64(11)).view(np.int64) * 2.0**-53
+
     def permutation(self, length: int) -> np.ndarray:
         """The same on every machine and NumPy version, as interleavers on air have to be."""
         words = np.empty(length, np.uint64)

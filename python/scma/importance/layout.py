@@ -1,0 +1,83 @@
+"""A codebook and a channel, in the numbering that `tilt` uses."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scma.codebook import Codebook
+from scma.importance import tilt
+from scma.link.observation import Observation
+
+_KINDS = {"ssd": tilt.SSD, "downlink": tilt.DOWNLINK, "uplink": tilt.UPLINK, "awgn": tilt.AWGN}
+
+
+class Plan(NamedTuple):
+    """What a part of the mixture has drawn for some blocks."""
+
+    symbols: np.ndarray
+    """(n, J): what is sent."""
+    flips: np.ndarray
+    """(n, K): each resource's rival."""
+    levels: np.ndarray
+    """(n, K): which of `tilt.STRENGTHS` it is tilted by."""
+
+
+class Layout:
+    def __init__(self, codebook: Codebook, kind: str, antennas: int, n0: float) -> None:
+        self.codebook, self.kind = codebook, kind
+        self.users_on = [codebook.users_on(k) for k in range(codebook.resources)]
+        degrees, size = np.array([len(on) for on in self.users_on]), codebook.size
+        places = size ** np.arange(degrees.max())
+        digits = np.arange(size ** degrees.max())[:, None] // places % size
+        points = np.zeros((len(degrees), *digits.shape), complex)
+        self.places = np.zeros((codebook.users, len(degrees)), np.int64)
+        """(J, K): what a user's symbol is worth in a point's number."""
+        self._gain_users = np.zeros((len(degrees), degrees.max()), int)
+        for k, on in enumerate(self.users_on):
+            for place, j in enumerate(on):
+                points[k, :, place] = codebook.codewords[k, digits[:, place], j]
+                self.places[j, k], self._gain_users[k, place] = places[place], j
+        if kind != "uplink":
+            points = points.sum(axis=2, keepdims=True)
+        wrong = (digits > 0) @ 2 ** np.arange(degrees.max())
+        self.scene = tilt.Scene(_KINDS[kind], antennas, n0, points, size**degrees, wrong)
+
+    def numbers(self, symbols: np.ndarray) -> np.ndarray:
+        """Each resource's point (n, K), from the users' symbols (n, J)."""
+        return symbols @ self.places
+
+    def unpack(self, seen: Observation) -> tuple[np.ndarray, np.ndarray]:
+        """Gains (n, R, K, G) and samples (n, R, K), in double precision."""
+        y = seen.y.reshape(len(seen), seen.antennas, -1).astype(complex)
+        gains = [gain.reshape(*y.shape, -1) for gain in seen.gains.values()]
+        packed = np.ones((*y.shape, self.scene.points.shape[2]), complex)
+        if self.kind == "ssd":
+            packed.real, packed.imag = gains
+        elif self.kind == "uplink":
+            packed[:] = np.take_along_axis(gains[0], self._gain_users[None, None], axis=3)
+        elif gains:
+            packed[:] = gains[0]
+        return packed, y
+
+    def pack(self, true: Observation, gains: np.ndarray, y: np.ndarray) -> Observation:
+        """The reverse. `true` gives the shapes, and the gains of users that are not on a resource."""
+        shape, n0 = true.y.shape, true.n0
+        y = y.reshape(shape)
+        if self.kind == "ssd":
+            return Observation.ssd(y, gains.real.reshape(shape), gains.imag.reshape(shape), n0)
+        if self.kind == "downlink":
+            return Observation.downlink(y, gains.reshape(shape), n0)
+        if self.kind == "awgn":
+            return Observation.awgn(y, n0)
+        h = true.gains["h"].reshape(*gains.shape[:3], -1).astype(complex)
+        for k, on in enumerate(self.users_on):
+            h[:, :, k, list(on)] = gains[:, :, k, : len(on)]
+        return Observation.uplink(y, h.reshape(*shape, -1), n0)
+
+
+def pick(cumulative: np.ndarray, uniform: np.ndarray) -> np.ndarray:
+    """Indices drawn from running totals: one row of them for all draws, or one for each."""
+    marks = uniform * cumulative[..., -1]
+    if cumulative.ndim == 1:
+        return cumulative[:-1].searchsorted(marks, side="right")
+    return (cumulative[..., :-1] <= marks[..., None]).sum(axis=-1)

@@ -42,6 +42,8 @@ void BindLdpc(py::module_& module);
 void BindMapping(py::module_& module);
 void BindRadio(py::module_& module);
 void BindMemory(py::module_& module);
+void BindMemory(py::module_& module);
+void BindRadio(py::module_& module);
 void BindSimulation(py::module_& module);
 
 }  // namespace scma

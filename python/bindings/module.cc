@@ -13,5 +13,7 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindMapping(module);
   scma::BindRadio(module);
   scma::BindMemory(module);
+  scma::BindMemory(module);
+  scma::BindRadio(module);
   scma::BindSimulation(module);
 }

@@ -40,8 +40,6 @@ void BindChannel(py::module_& module);
 void BindDetector(py::module_& module);
 void BindLdpc(py::module_& module);
 void BindMapping(py::module_& module);
-void BindRadio(py::module_& module);
-void BindMemory(py::module_& module);
 void BindMemory(py::module_& module);
 void BindRadio(py::module_& module);
 void BindSimulation(py::module_& module);

@@ -11,8 +11,6 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindLdpc(module);
   scma::BindChannel(module);
   scma::BindMapping(module);
-  scma::BindRadio(module);
-  scma::BindMemory(module);
   scma::BindMemory(module);
   scma::BindRadio(module);
   scma::BindSimulation(module);

@@ -55,8 +55,9 @@ class Detector:
         `function(codebook, seen, prior)`, which returns posterior LLRs.
     schedule: `flooding` updates all resources from the last iteration's messages; `serial` takes
         them in turn, with the newest, and needs fewer iterations.
-    early_stop: end a block's iterations once every user has settled. Decisions hardly change, but
-        the LLRs' sizes do.
+    early_stop: a block stops after one max-log iteration if that proves which codewords are the
+        likeliest. It adds no errors, but such a block's LLRs are smaller than the full ones. It
+        does nothing with priors.
     damping: for `epa`, the share of its last message that a user keeps (default: 0.15). It has
         neither the serial schedule nor early stopping.
 
@@ -132,7 +133,21 @@ class Detector:
             return self._call(self._algorithm, seen, known, bool(extrinsic), shape)
         if not self.is_compiled:
             return self._run_epa(seen, known, bool(extrinsic))
-        return self._run_kernel(seen, known, bool(extrinsic))
+        return self._run_kernel(self.kernel_arguments(), seen, known, bool(extrinsic))
+
+    def flips(self, seen: Observation, word: np.ndarray) -> np.ndarray:
+        """Each bit's LLR if all others are as the signs of `word`, (n, J, log2 M), say.
+
+        That is the extrinsic result for certain priors, at a small part of its cost.
+        """
+        if not self.is_compiled:
+            return self.detect(seen, np.copysign(np.float32(LLR_LIMIT), word), extrinsic=True)
+        seen.check_fits(self.codebook.resources, self.codebook.users)
+        checks.shape(
+            "word", word, (len(seen), self.codebook.users, self.codebook.bits_per_codeword)
+        )
+        settings = kernels.DetectorSettings(kernels.Algorithm.FLIPS, 1, False, False)
+        return self._run_kernel((*self._graphs, settings), seen, word, True)
 
     def ssd(
         self,
@@ -209,14 +224,17 @@ class Detector:
         return array
 
     def _run_kernel(
-        self, seen: Observation, prior: np.ndarray | None, extrinsic: bool
+        self, arguments: tuple, seen: Observation, prior: np.ndarray | None, extrinsic: bool
     ) -> np.ndarray:
-        width = receive_antennas(seen.y, seen.resources) * seen.resources
+        antennas = receive_antennas(seen.y, seen.resources)
         channel, is_complex = _KERNEL_CHANNELS[type(seen)]
         gains = [_rows(gain, is_complex) for gain in seen.gains.values()]
-        gain, gain_q, *_ = *(gains or [np.ones((1, width), np.float32)] * 2), None
+        gain, gain_q, *_ = (
+            *(gains or [np.ones((1, antennas * seen.resources), np.float32)] * 2),
+            None,
+        )
         llr, invalid, repeated = kernels.detect(
-            *self.kernel_arguments(),
+            *arguments,
             channel,
             _rows(seen.y, is_complex=True),
             gain,

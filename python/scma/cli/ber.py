@@ -14,7 +14,7 @@ from typing import Any
 
 import scma
 from scma import checks, experiment
-from scma.cli import EXIT_INTERRUPTED, channel_arguments, display
+from scma.cli import EXIT_INTERRUPTED, channel_arguments, display, findings
 from scma.cli.arguments import (
     add_list,
     add_seed,
@@ -90,6 +90,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sweep.add_argument(
         "--max-bits", type=whole_number, default=10**9, metavar="N", help="ends one too (1e9)"
     )
+    sweep.add_argument(
+        "--importance", action="store_true", help="importance sampling, for very low uncoded rates"
+    )
+    sweep.add_argument(
+        "--precision",
+        type=float,
+        metavar="SHARE",
+        help="with --importance, a point's 95%% interval is within this (default: 0.15)",
+    )
+    sweep.add_argument(
+        "--target",
+        type=float,
+        metavar="RATE",
+        help="find the Eb/N0 of this BER (BLER if coded), starting from --ebn0",
+    )
     add_seed(sweep)
     add_workers(sweep, scheduler=True)
 
@@ -143,9 +158,15 @@ def run(arguments: argparse.Namespace) -> int:
     (results,) = seen
     if arguments.json:
         run_facts = {"engine": arguments.engine, "seed": sweep.seed, "complete": results.complete}
+        run_facts |= findings.target_facts(results) if sweep.target else {}
         display.show_json({"points": results.rows(), "simd": scma.instruction_set(), **run_facts})
     else:
         display.show(display.results_table(results, arguments.per_user))
+        if sweep.target:
+            print()
+            display.show(findings.target_table(results))
+    for warning in findings.warnings(results) if not status else ():
+        print(f"scma: {warning}", file=sys.stderr)
     if arguments.plot and not status:
         experiment.plot(results, arguments.plot)
     return status
@@ -170,13 +191,24 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
             coding,
             arguments.engine,
             damping=damping,
+            importance=arguments.importance,
         )
         for codebook, channel, (algorithm, damping) in combinations
         for coding in codings
     ]
     min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
-    ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
-    return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
+    usual = "6" if arguments.target is not None else "6:1:10" if arguments.code else "0:4:20"
+    if arguments.precision is not None and not arguments.importance:
+        raise ValueError("--precision needs --importance; a plain point ends at --min-errors")
+    return experiment.Sweep(
+        curves,
+        arguments.ebn0 or number_list(usual),
+        min_errors,
+        arguments.max_bits,
+        arguments.seed,
+        precision=_given(arguments.precision, experiment.Sweep.precision),
+        target=arguments.target,
+    )
 
 
 def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:

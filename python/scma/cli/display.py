@@ -14,8 +14,9 @@ from rich.table import Table
 from rich.text import Text
 
 from scma.experiment.labels import distinct_labels
-from scma.experiment.results import Results
+from scma.experiment.results import Point, Results
 from scma.experiment.runner import Progress
+from scma.importance.counts import WeightedCounts
 from scma.link.counting import ErrorCounts
 
 _LOG_SECONDS = 5
@@ -52,6 +53,8 @@ def results_table(results: Results, per_user: bool = False, most: int | None = N
     headings = ["Curve", "Eb/N0", "BLER" if coded else "BER", "95% interval", "Errors"]
     headings += ["Blocks", "BER"] if coded else ["Bits"]
     headings += ["By user"] if per_user else []
+    has_notes = results.sweep.target or any(curve.importance for curve in results.sweep.curves)
+    headings += ["Note"] if has_notes else []
     rows = []
     curves = zip(distinct_labels([results.sweep]), results.by_curve(), strict=True)
     for label, point in [(label, point) for label, points in curves for point in points][:most]:
@@ -60,8 +63,17 @@ def results_table(results: Results, per_user: bool = False, most: int | None = N
         row = [label, f"{point.ebn0_db:g}", _rate(counts), interval, counts.errors]
         row += [counts.total, _rate(point.bits)] if coded else [counts.total]
         row += [" ".join(f"{rate:.1e}" for rate in counts.user_rates)] if per_user else []
-        rows.append(row)
+        rows.append(row + [_note(point)] if has_notes else row)
     return table(headings, rows)
+
+
+def _note(point: Point) -> str:
+    counts = point.bits
+    if point.is_scout or not isinstance(counts, WeightedCounts) or not counts.errors:
+        return "scout" if point.is_scout else ""
+    if counts.is_heavy_tailed:
+        return "heavy-tailed: do not trust"
+    return f"worth {counts.plain_bits:.0e} bits" if counts.helps else "plain is as fast"
 
 
 def _rate(counts: ErrorCounts) -> str:

@@ -14,9 +14,15 @@ def simulate(
 ) -> Point:
     """Trials [first, first + count). Their bits, gains and noise depend only on their numbers."""
     empty = Point.empty(curve, ebn0_db)
+    n0 = curve.codebook.n0(ebn0_db, curve.rate)
+    if curve.importance:
+        from scma.importance.sampler import Sampler
+
+        sampler = Sampler(curve.codebook, curve.model, n0)
+        bits = sampler.count(curve.detector(), seed, first, count, cancel)
+        return Point(curve, ebn0_db, bits, empty.blocks)
     tally, frames = Tally(empty.bits, empty.blocks, bool(curve.coding)), curve.trial_frames
     link = _link(curve, *(part.token for part in curve.parts.values()))
-    n0 = curve.codebook.n0(ebn0_db, curve.rate)
     link.count(tally, n0, seed, first * frames, count * frames, cancel)
     return Point(curve, ebn0_db, tally.bits, tally.blocks)
 

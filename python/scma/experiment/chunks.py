@@ -21,6 +21,8 @@ from scma.workers import cancelled
 _SMALLEST, _USUAL, _LARGEST = 1 << 13, 1 << 20, 1 << 24
 _FLOWGRAPH_FACTOR = 32  # A flowgraph takes a tenth of a second to start and to drain.
 _LEAST_FRAMES = 16
+# In blocks, with importance sampling, where each chunk has to set its mixture up.
+_FIRST_SAMPLED, _USUAL_SAMPLED, _LARGEST_SAMPLED = 1 << 12, 1 << 15, 1 << 19
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,9 @@ class PointProgress:
 
     def _size_from(self, first: int) -> int:
         curve, work = self.point.curve, first * self._cost
+        if curve.importance:
+            usual = min(max(first // 16, _USUAL_SAMPLED), _LARGEST_SAMPLED)
+            return usual if first else _FIRST_SAMPLED
         factor = _FLOWGRAPH_FACTOR if curve.engine == "flowgraph" else 1
         size = max(min(max(work, _SMALLEST * factor), _USUAL * factor), min(work // 16, _LARGEST))
         return max(size // self._cost, _LEAST_FRAMES // curve.trial_frames, 1)

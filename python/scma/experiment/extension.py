@@ -1,6 +1,8 @@
 """Carries a file's counts into the same sweep, or into one that extends it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -18,14 +20,20 @@ def carry_over(stored: Results, wanted: Results) -> str | None:
         return None
     if old.seed != new.seed:
         return f"seed {old.seed}, not {new.seed}"
+    if old.target != new.target:
+        return f"target {old.target or 'unset'}, not {new.target or 'unset'}"
+    if old.target and old.ebn0_db != new.ebn0_db:
+        return f"a search that starts at {_listed(old.ebn0_db)} dB"
+    if old.precision < new.precision:
+        return f"precision {old.precision}, which may fall but not rise to {new.precision}"
     for name in ("min_errors", "max_bits"):
         if getattr(new, name) < getattr(old, name):
             return (
                 f"{name} {getattr(old, name)}, which may rise but not fall to {getattr(new, name)}"
             )
-    homes: dict[Curve, list[Point]] = {}
-    for points in wanted.by_curve():
-        homes.setdefault(points[0].curve, []).extend(points)
+    homes: dict[Curve, list[list[Point]]] = {}
+    for points in (by_curve := wanted.by_curve()):
+        homes.setdefault(points[0].curve, []).append(points)
     for points in stored.by_curve():
         if not (counted := {point.ebn0_db: point for point in points if point.bits.trials}):
             continue
@@ -36,11 +44,17 @@ def carry_over(stored: Results, wanted: Results) -> str | None:
             if differences[nearest]:
                 return f"its curve {curve.label!r} has {differences[nearest][0]}"
             curve = nearest
+        if new.target:
+            for home in homes[curve]:
+                home[:] = [replace(point, curve=home[0].curve) for point in points]
+            continue
         if missing := counted.keys() - set(new.ebn0_db):
             return f"Eb/N0 {_listed(sorted(missing))} dB, which this sweep lacks"
-        for point in homes[curve]:
+        for point in chain(*homes[curve]):
             if known := counted.get(point.ebn0_db):
                 point.bits, point.blocks = known.bits, known.blocks
+    if new.target:
+        wanted.set_points(by_curve)
     return None
 
 

@@ -12,6 +12,7 @@ from scma.experiment import figures
 from scma.experiment.analysis_plots import bound_curve
 from scma.experiment.labels import distinct_labels, told_apart
 from scma.experiment.results import Point, Results
+from scma.importance.counts import WeightedCounts
 from scma.link.channel_models import describe
 
 _BOUND_POINTS = 9
@@ -135,6 +136,10 @@ def _draw(axes: Any, line: _Line, measure: str, style: int) -> None:
         axes.axhline(rate or high, color=color, linestyle=dashes, linewidth=1.2, label=label)
         axes.axhspan(low or high, high, color=color, alpha=0.12, linewidth=0)
         return
+    doubtful = [x for x, c in counts.items() if isinstance(c, WeightedCounts) and c.is_heavy_tailed]
+    if doubtful := [x for x in doubtful if not line.points[x].is_scout]:
+        axes.plot(doubtful, [counts[x].rate for x in doubtful], "x", color="0.2", markersize=9)
+        label += " (×: heavy-tailed)"
     x, rate, low, high = rows[rows[:, 1] > 0].T
     axes.plot(
         x,

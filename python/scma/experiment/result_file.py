@@ -11,6 +11,7 @@ from typing import Any
 from scma import checks, storage
 from scma.codebook import native
 from scma.experiment.settings import Coding, Curve, Sweep
+from scma.importance.counts import WeightedCounts
 from scma.link.channel_models import channel_model
 from scma.link.counting import ErrorCounts
 from scma.link.user.part import UserPart
@@ -28,7 +29,7 @@ class _UnknownSetting(Exception):
     pass
 
 
-def write(path: storage.PathLike, sweep: Sweep, points: list[Any]) -> None:
+def write(path: storage.PathLike, sweep: Sweep, by_curve: list[list[Any]]) -> None:
     content = _written(sweep) | {
         "curves": [_curve_to_dict(curve) for curve in sweep.curves],
         "points": [
@@ -36,7 +37,9 @@ def write(path: storage.PathLike, sweep: Sweep, points: list[Any]) -> None:
                 "ebn0_db": p.ebn0_db,
                 "bits": _counts_to_dict(p.bits),
                 "blocks": _counts_to_dict(p.blocks),
+                **({"curve": index, "scout": p.is_scout} if sweep.target else {}),
             }
+            for index, points in enumerate(by_curve)
             for p in points
         ],
     }
@@ -44,7 +47,7 @@ def write(path: storage.PathLike, sweep: Sweep, points: list[Any]) -> None:
         file.write(storage.dump_document("results", VERSION, content))
 
 
-def read(path: Path, make: Any) -> Any:
+def read(path: Path, make: Any, make_point: Any) -> Any:
     """Fill the points of `make(sweep)`, and return that."""
     storage.check_readable(path, _LARGEST_FILE)
     document = storage.load_document(path, "results", VERSION)
@@ -55,6 +58,8 @@ def read(path: Path, make: Any) -> Any:
         curves = [_curve_from_dict(curve) for curve in document["curves"]]
         results = make(_made(Sweep, document | {"curves": curves}))
         results.stored_version = version
+        if results.sweep.target:
+            results.set_points(_searched_points(stored, curves, make_point))
         for point, content in zip(results.points, stored, strict=True):
             if content["ebn0_db"] != point.ebn0_db:
                 raise ValueError(f"the point at {point.ebn0_db:g} dB is out of its place")
@@ -67,6 +72,17 @@ def read(path: Path, make: Any) -> Any:
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from error
     return results
+
+
+def _searched_points(stored: list[dict], curves: list[Curve], make_point: Any) -> list[list]:
+    by_curve: list[dict] = [{} for _ in curves]
+    for content in stored:
+        index = checks.integer("a point's curve", content["curve"], 0, len(curves) - 1)
+        place = checks.real("Eb/N0", content["ebn0_db"], -checks.LARGEST_DB, checks.LARGEST_DB)
+        by_curve[index][place] = make_point(curves[index], place, bool(content["scout"]))
+    if not all(by_curve):
+        raise ValueError("a curve has no points")
+    return [list(points.values()) for points in by_curve]
 
 
 def _written(settings: Any) -> dict[str, Any]:
@@ -120,12 +136,7 @@ _ROLES = {"channel": "channel", "algorithm": "detector", "code": "code"}
 
 
 def _counts_to_dict(counts: ErrorCounts) -> dict[str, Any]:
-    return {
-        "width": counts.width,
-        "user_errors": counts.user_errors,
-        "trials": counts.trials,
-        "squares": counts.squares,
-    }
+    return {own.name: getattr(counts, own.name) for own in fields(counts) if own.compare}
 
 
 def _counts_from_dict(content: dict[str, Any], empty: ErrorCounts) -> ErrorCounts:
@@ -134,4 +145,13 @@ def _counts_from_dict(content: dict[str, Any], empty: ErrorCounts) -> ErrorCount
     most = trials * empty.width
     errors = tuple(checks.integer("an error count", n, 0, most) for n in content["user_errors"])
     squares = checks.integer("squares", content["squares"], sum(errors), sum(errors) ** 2)
-    return empty + ErrorCounts(empty.width, errors, trials, squares)
+    if not isinstance(empty, WeightedCounts):
+        return empty + ErrorCounts(empty.width, errors, trials, squares)
+    scores = tuple(checks.real("a score", value, 0, 1e300) for value in content["user_scores"])
+    sums = {name: checks.real(name, content[name], 0, 1e300) for name in _WEIGHTED_SUMS}
+    if len(scores) != len(errors) or len({bool(sum(scores)), *map(bool, sums.values())}) > 1:
+        raise ValueError("a point's weighted sums do not agree")
+    return empty + WeightedCounts(empty.width, errors, trials, squares, None, scores, **sums)
+
+
+_WEIGHTED_SUMS = "score_squares", "score_fourths", "largest_score", "plain_squares"

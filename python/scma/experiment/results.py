@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
 from scma import storage
-from scma.experiment import result_file
+from scma.experiment import result_file, search
 from scma.experiment.labels import distinct_labels
 from scma.experiment.settings import Curve, Sweep
+from scma.importance.counts import WeightedCounts
 from scma.link.counting import ErrorCounts
 
 LEADING_SETTINGS = ("codebook", "channel", "algorithm", "iterations")
 # In slow fading one fade can bring all of `min_errors`, so a point also waits for this many bursts.
 _LEAST_BURSTS = 40
+# A scout does this share of a full point's work, or enough for this many errors.
+_SCOUT_SHARE, _LEAST_SCOUT_ERRORS = 1 / 16, 20
 
 
 @dataclass
@@ -26,13 +30,17 @@ class Point:
     ebn0_db: float
     bits: ErrorCounts
     blocks: ErrorCounts
+    is_scout: bool = False
+    """Whether it only serves the search for a target, and so ends early."""
 
     @classmethod
-    def empty(cls, curve: Curve, ebn0_db: float) -> Point:
+    def empty(cls, curve: Curve, ebn0_db: float, is_scout: bool = False) -> Point:
         none, frames = (0,) * curve.codebook.users, curve.trial_frames
         spoiled = -(-curve.model.coherence // curve.trial_blocks)
-        counts = (ErrorCounts(frames * w, none, reach=spoiled * w) for w in (curve.user_bits, 1))
-        return cls(curve, ebn0_db, *counts)
+        bits, blocks = (ErrorCounts(frames * w, none, reach=spoiled * w) for w in (curve.user_bits, 1))
+        if curve.importance:
+            bits = WeightedCounts.empty(len(none), bits.width)
+        return cls(curve, ebn0_db, bits, blocks, is_scout)
 
     @property
     def deciding(self) -> ErrorCounts:
@@ -45,13 +53,44 @@ class Results:
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
-        self.points = [Point.empty(c, ebn0) for c in sweep.curves for ebn0 in sweep.ebn0_db]
+        is_scout = sweep.target is not None
+        self.points = [Point.empty(c, ebn0, is_scout) for c in sweep.curves for ebn0 in sweep.ebn0_db]
+        self._lengths = [len(sweep.ebn0_db)] * len(sweep.curves)
         self.stored_version: int | None = None
         """The format's version, if these came from a file."""
 
     def by_curve(self) -> list[list[Point]]:
-        step = len(self.sweep.ebn0_db)
-        return [self.points[i : i + step] for i in range(0, len(self.points), step)]
+        return [self.points[a:b] for a, b in pairwise(accumulate(self._lengths, initial=0))]
+
+    def set_points(self, by_curve: list[list[Point]]) -> None:
+        """In the search for a target, each curve has points of its own."""
+        points = [point for own in by_curve for point in sorted(own, key=lambda p: p.ebn0_db)]
+        vars(self).update(points=points, _lengths=list(map(len, by_curve)))
+
+    def advance(self) -> None:
+        """Give each curve the points that its search for the target wants next."""
+        by_curve = []
+        for points in self.by_curve():
+            own, (places, is_scout) = {point.ebn0_db: point for point in points}, self._next(points)
+            for place in places:
+                known = own.get(place) or Point.empty(points[0].curve, place + 0.0)
+                own[place] = replace(known, is_scout=is_scout)
+            by_curve.append(list(own.values()))
+        self.set_points(by_curve)
+
+    def _next(self, points: list[Point]) -> tuple[list[float], bool]:
+        if self.sweep.target is None or not all(map(self.is_done, points)):
+            return [], False
+        return search.next_points(points, self.sweep.target)
+
+    def crossings(self) -> list[search.Crossing | None]:
+        """Where each curve reaches the sweep's target; None if it does not, or not yet."""
+        if (target := self.sweep.target) is None:
+            raise ValueError("these results are not from a sweep with a target")
+        return [
+            search.crossing([p for p in points if not p.is_scout and self.is_done(p)], target)
+            for points in self.by_curve()
+        ]
 
     def is_done(self, point: Point) -> bool:
         enough = self.share_of_errors(point) >= 1
@@ -61,13 +100,22 @@ class Results:
         """How far a point is on its way to enough errors, if it had `unseen` more."""
         counts, wanted = point.deciding, self.sweep.min_errors
         share = (counts.errors + unseen) / wanted
-        if point.curve.trial_frames == 1:
-            return share
-        return min(share, (counts.bursts + unseen) / min(wanted, _LEAST_BURSTS))
+        if point.curve.trial_frames > 1:
+            share = min(share, (counts.bursts + unseen) / min(wanted, _LEAST_BURSTS))
+        if isinstance(counts, WeightedCounts):
+            share = min(share, counts.share_of_precision(self.sweep.precision) or share)
+        elif (target := self.sweep.target) and counts.rate < target:
+            # Below the target, a point takes no longer than one on it would.
+            unspoiled = min(counts.total * target / wanted, counts.trials / _LEAST_BURSTS)
+            share = share * target / counts.rate if counts.errors else max(share, unspoiled)
+        if point.is_scout:
+            return share / min(max(_SCOUT_SHARE, _LEAST_SCOUT_ERRORS / wanted), 1)
+        return share
 
     @property
     def complete(self) -> bool:
-        return all(map(self.is_done, self.points))
+        is_searching = any(self._next(points)[0] for points in self.by_curve())
+        return not is_searching and all(map(self.is_done, self.points))
 
     def rows(self, labels: Sequence[str] | None = None) -> list[dict[str, Any]]:
         """One flat record for each point, with rates, 95% limits and the curve's settings."""
@@ -84,11 +132,16 @@ class Results:
             row[f"{rate}_low"], row[f"{rate}_high"] = counts.interval()
             row[f"user_{rate}"] = counts.user_rates
         row |= {"upper_limit": point.bits.errors == 0, "complete": self.is_done(point)}
+        if isinstance(point.bits, WeightedCounts):
+            row |= {"heavy_tailed": point.bits.is_heavy_tailed, "importance_helps": point.bits.helps}
+            row["plain_bits"] = point.bits.plain_bits
+        if self.sweep.target:
+            row["scout"] = point.is_scout
         return row | settings | {"seed": self.sweep.seed}
 
     def save(self, path: storage.PathLike) -> None:
-        result_file.write(path, self.sweep, self.points)
+        result_file.write(path, self.sweep, self.by_curve())
 
     @classmethod
     def load(cls, path: storage.PathLike) -> Results:
-        return result_file.read(Path(path), cls)
+        return result_file.read(Path(path), cls, Point.empty)

@@ -60,14 +60,18 @@ def run(
                 pool = stack.enter_context(open_workers(count, scheduler, processes=bool(parts)))
             save = _Every(_SAVE_SECONDS, lambda: None if out is None else results.save(out))
             stack.callback(save.action)
-            points = [PointProgress(results, point) for point in results.points]
+            points: list[PointProgress] = []
             report = _Every(
                 _PROGRESS_SECONDS, lambda: progress and progress(results, _time_left(points, pool))
             )
             try:
-                for _ in _work(points, pool):
-                    save()
-                    report()
+                while not results.complete:
+                    if sweep.target:
+                        results.advance()
+                    points[:] = [PointProgress(results, point) for point in results.points]
+                    for _ in _work(points, pool):
+                        save()
+                        report()
             except BrokenProcessPool:
                 names = " or ".join(dict.fromkeys(part.name for part in parts))
                 raise PartError(

@@ -8,6 +8,7 @@ from typing import Any
 
 from scma import checks
 from scma.codebook import Codebook, as_codebook
+from scma.importance import scope
 from scma.link.bicm import BicmIdd
 from scma.link.channel_models import (
     CHANNELS,
@@ -32,6 +33,8 @@ NR_LDPC = "nr-ldpc"
 _TRIAL_MEMORIES = 8
 _LONGEST_TRIAL = 1 << 24
 _MOST_FRAME_GAINS = 1 << 26  # 512 MB.
+_USUAL_PRECISION = 0.15
+_LEAST_TARGET, _LEAST_TARGET_ERRORS = 1e-14, 20
 
 
 class _Unchosen(int):
@@ -85,6 +88,7 @@ class Curve:
     iterations: the detector's. The default is 6 even with a code, where `scma ber` takes 3.
     coding: a Coding, or your own code.
     damping: that of `epa`.
+    importance: use importance sampling, which reaches very low rates of an uncoded link.
     """
 
     codebook: Codebook
@@ -97,6 +101,7 @@ class Curve:
     engine: str = "array"
     label: str = field(default="", compare=False)
     damping: float | None = None
+    importance: bool = False
 
     def __post_init__(self) -> None:
         vars(self).update(codebook=as_codebook(self.codebook))
@@ -112,6 +117,9 @@ class Curve:
         if self.coding and "code" not in self.parts:
             self.coding.make_code()
         self._check_channel()
+        vars(self).update(importance=bool(self.importance))
+        if self.importance:
+            self._check_importance()
         if not self.label:
             vars(self).update(label=self._usual_label())
 
@@ -136,6 +144,16 @@ class Curve:
             is_ideal = model.observation is SsdObservation and "delay" not in model.settings
             if is_ideal and model.memory > 1:
                 raise ValueError("the flowgraph is the physical link, so slow fading needs a delay")
+
+    def _check_importance(self) -> None:
+        if self.coding:
+            raise scope.refusal("a coded link", "a frame has too many gains to weight")
+        if self.engine != "array":
+            raise scope.refusal(f"the {self.engine} engine", "its blocks draw their own gains")
+        scope.check_link(self.codebook, self.model)
+        known = {*_SAMPLED_SETTINGS, *self.detector_options, *self.model.settings}
+        for name in self.settings.keys() - known:
+            raise scope.refusal(f"a curve with {name}", "the sampler does not know that setting")
 
     def _usual_label(self) -> str:
         words = [self.codebook.name, self.model.label]
@@ -168,6 +186,8 @@ class Curve:
             values |= {name: _name(getattr(owner, name)) for name in names if name not in values}
         if self.damping is None:
             del values["damping"]
+        if not self.importance:
+            del values["importance"]
         for key, part in self.parts.items():
             values[f"{key}_fingerprint"] = part.fingerprint
             for name in _BUILT_IN_OPTIONS.get(key, ()):
@@ -218,6 +238,7 @@ class Curve:
 
 
 _KERNEL_OPTIONS = ("iterations", "schedule", "early_stop")
+_SAMPLED_SETTINGS = "codebook", "codewords", "channel", "algorithm_fingerprint", "engine", "importance"
 _BUILT_IN_OPTIONS = {"algorithm": _KERNEL_OPTIONS, "code": ("decoder",)}
 
 
@@ -229,7 +250,11 @@ def _name(value: Any) -> Any:
 class Sweep:
     """Every curve at every Eb/N0.
 
-    A point ends at `min_errors` (bit errors, or block errors if coded) or at `max_bits`.
+    A point ends at `min_errors` (bit errors, or block errors if coded) or at `max_bits`. With
+    importance sampling it also waits until its 95% interval is within `precision` of its rate.
+
+    With a `target`, each curve seeks the Eb/N0 at which its BER (BLER if coded) is that, and
+    `ebn0_db` only says where to start. `Results.crossings` has the answers.
     """
 
     curves: tuple[Curve, ...]
@@ -237,6 +262,8 @@ class Sweep:
     min_errors: int
     max_bits: int
     seed: int
+    precision: float = _USUAL_PRECISION
+    target: float | None = None
 
     def __init__(
         self,
@@ -245,6 +272,9 @@ class Sweep:
         min_errors: int = 1000,
         max_bits: int = 10**9,
         seed: int = 0,
+        *,
+        precision: float = _USUAL_PRECISION,
+        target: float | None = None,
     ) -> None:
         limit = checks.LARGEST_DB
         # Adding zero turns -0.0 into 0.0, which seeds the same point.
@@ -255,8 +285,25 @@ class Sweep:
             min_errors=checks.integer("min_errors", min_errors, 1),
             max_bits=checks.integer("max_bits", max_bits, 1, 10**17),
             seed=checks.seed(seed),
+            precision=checks.real("precision", precision, 1e-4, 1),
+            target=None if target is None else checks.real("target", target, _LEAST_TARGET, 0.99),
         )
         checks.integer("the number of points", len(self.curves) * len(self.ebn0_db), 1, MOST_POINTS)
+        if self.target:
+            vars(self).update(ebn0_db=tuple(sorted(self.ebn0_db)))
+            for curve in self.curves:
+                self._check_target(curve, self.target)
+
+    def _check_target(self, curve: Curve, target: float) -> None:
+        if not curve.coding and target >= 0.5:
+            raise ValueError(f"a target BER must be below 0.5, not {target:g}")
+        errors = min(self.min_errors, _LEAST_TARGET_ERRORS)
+        bits = errors / target * (curve.user_bits if curve.coding else 1)
+        if not curve.importance and round(bits) > self.max_bits:
+            raise ValueError(
+                f"the target {target:g} needs at least {bits:.1e} bits at a point, and max_bits is "
+                f"{self.max_bits:.1e}; raise that{'' if curve.coding else ', or use importance sampling'}"
+            )
 
     def most_trials(self, curve: Curve) -> int:
         return -(-self.max_bits // (curve.trial_frames * curve.user_bits * curve.codebook.users))

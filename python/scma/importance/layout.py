@@ -11,15 +11,19 @@ from scma.link.observation import Observation
 _KINDS = {"ssd": tilt.SSD, "downlink": tilt.DOWNLINK, "uplink": tilt.UPLINK, "awgn": tilt.AWGN}
 
 
+# Single precision, as in a plain run, down to this N0 over Es. Below, it would round the noise.
+_LEAST_SINGLE_NOISE = 1e-9
+
+
 class Plan(NamedTuple):
     """What a part of the mixture has drawn for some blocks."""
 
     symbols: np.ndarray
     """(n, J): what is sent."""
     flips: np.ndarray
-    """(n, K): each resource's rival."""
-    levels: np.ndarray
-    """(n, K): which of `tilt.STRENGTHS` it is tilted by."""
+    """(n, K): each resource's rival, as far as the part has fixed it."""
+    free: np.ndarray
+    """(n, K): the bits of the flips that the resource draws by itself."""
 
 
 class Layout:
@@ -62,22 +66,21 @@ class Layout:
     def pack(self, true: Observation, gains: np.ndarray, y: np.ndarray) -> Observation:
         """The reverse. `true` gives the shapes, and the gains of users that are not on a resource."""
         shape, n0 = true.y.shape, true.n0
-        y = y.reshape(shape)
+        precision = np.complex64 if n0 > _LEAST_SINGLE_NOISE * self.codebook.energy else complex
+        y, gains = y.reshape(shape).astype(precision), gains.astype(precision)
         if self.kind == "ssd":
             return Observation.ssd(y, gains.real.reshape(shape), gains.imag.reshape(shape), n0)
         if self.kind == "downlink":
             return Observation.downlink(y, gains.reshape(shape), n0)
         if self.kind == "awgn":
             return Observation.awgn(y, n0)
-        h = true.gains["h"].reshape(*gains.shape[:3], -1).astype(complex)
+        h = true.gains["h"].reshape(*gains.shape[:3], -1).astype(precision)
         for k, on in enumerate(self.users_on):
             h[:, :, k, list(on)] = gains[:, :, k, : len(on)]
         return Observation.uplink(y, h.reshape(*shape, -1), n0)
 
 
-def pick(cumulative: np.ndarray, uniform: np.ndarray) -> np.ndarray:
-    """Indices drawn from running totals: one row of them for all draws, or one for each."""
-    marks = uniform * cumulative[..., -1]
-    if cumulative.ndim == 1:
-        return cumulative[:-1].searchsorted(marks, side="right")
-    return (cumulative[..., :-1] <= marks[..., None]).sum(axis=-1)
+def pick(chances: np.ndarray, uniform: np.ndarray) -> np.ndarray:
+    """Indices drawn in proportion to `chances`."""
+    totals = np.cumsum(chances)
+    return totals[:-1].searchsorted(uniform * totals[-1], side="right")

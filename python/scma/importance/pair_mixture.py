@@ -1,137 +1,177 @@
-"""The union bound as a mixture: every pair of a sent and a rival block, by its Chernoff bound.
+"""Mixtures over pairs of a sent and a rival block, each pair by its Chernoff bound.
 
-Its density over the true one is the sum of L^s over all rivals, divided by the union bound Z. At
-s = 1/2 that sum is at least one wherever exact detection errs, so no such error weighs more than Z.
+Such a mixture's density over the true one is the sum of L^s over its rivals, divided by the sum Z
+of their bounds. With all pairs and s = 1/2, Z is the union bound, and the sum is at least one
+wherever exact detection errs. So none of those errors weighs more than Z.
 
-Both sums run over a network with one index for each user, whose value 0 means "not wrong". They
-are split by the first wrong user, which leaves the sent block itself out without a subtraction.
+Both sums run over a network with a table for each resource and an index for each user. The index
+says how the user is wrong, alike on all its resources; 0 is "not at all". Message passing can also
+be misled by rivals that disagree from one resource to the next. For those a user can be loose: its
+index then holds only the sent symbol, and each resource draws the user's flips by itself.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from scma.analysis.network import Network
+from scma.analysis.network import Law, Network
 from scma.analysis.pairs import SAMPLE, UserPairs
 from scma.importance import tilt
-from scma.importance.layout import Layout, Plan, pick
+from scma.importance.layout import Layout, Plan
 
-_LARGEST_TENSOR, _MOST_MULTIPLICATIONS = 1 << 24, 4 * 10**9
-_BATCH_ENTRIES = 1 << 19
+_LARGEST_TABLE, _LARGEST_TENSOR, _MOST_MULTIPLICATIONS = 1 << 22, 1 << 25, 4 * 10**9
+_BATCH_ENTRIES = 1 << 17
+# A loose user has about M times the rivals. With this over M as its weight, it is loose in about a
+# third of the draws.
+_LOOSENESS = 0.5
+
+RIGHT, WRONG, EITHER = slice(1), slice(1, None), slice(None)
 
 
-class _Classes:
-    """A user's (sent, rival) pairs, as sent * M + rival, in classes that share one difference."""
+class _Index:
+    """A user's index. Each value stands for pairs, numbered as sent * M + flips: those with one
+    difference, or if it is loose, all with one sent symbol."""
 
-    def __init__(self, words: np.ndarray) -> None:
-        self._size = words.shape[1]
-        slots = np.where(np.eye(self._size, dtype=bool).ravel(), -1, UserPairs.all(words).slot)
-        self._pairs = np.argsort(slots, kind="stable")
-        _, self._starts, self.counts = np.unique(
-            slots[self._pairs], return_index=True, return_counts=True
+    def __init__(self, words: np.ndarray, state: slice, can_be_loose: bool) -> None:
+        size = words.shape[1]
+        sent, flips = np.divmod(np.arange(size**2), size)
+        slots = np.where(flips, UserPairs.all(words).slot[sent * size + (sent ^ flips)], -1)
+        groups = [np.flatnonzero(slots == slot) for slot in np.unique(slots)][state]
+        loose = range(size if can_be_loose else 0)
+        self.size, self.firm = size, len(groups)
+        self._pairs = np.concatenate([*groups, size * np.array(loose, int)])
+        self._counts = np.array([*map(len, groups), *(1 for _ in loose)])
+        self._starts = self._counts.cumsum() - self._counts
+        self.chances = self._counts / size
+        self.chances[self.firm :] *= _LOOSENESS / size
+        self.of_pairs = np.array(
+            [np.arange(size**2) == group[0] for group in groups] + [sent == m for m in loose], float
         )
+        """(values, pairs): sums a table over pairs into one over this index."""
+        self.of_flips = np.vstack([np.eye(size)[state], np.ones((int(can_be_loose), size))])
+        """The same for one sent symbol, which leaves one loose value."""
+        self.flip_chances = np.ones(len(self.of_flips))
+        self.flip_chances[len(self.of_flips) - can_be_loose :] = _LOOSENESS / size
 
-    def member(self, classes: np.ndarray, uniform: np.ndarray | float) -> np.ndarray:
-        """The sent symbol and the flips of one pair from each of these classes."""
-        place = self._starts[classes] + (uniform * self.counts[classes]).astype(int)
-        sent, rival = np.divmod(self._pairs[place], self._size)
-        return np.array([sent, sent ^ rival])
+    def draw(self, values: np.ndarray, uniform: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The sent symbol, the flips and the free bits."""
+        place = self._starts[values] + (uniform * self._counts[values]).astype(int)
+        return *np.divmod(self._pairs[place], self.size), (values >= self.firm) * (self.size - 1)
+
+
+class Pairs:
+    """What the mixtures of one link and one `blend` of strengths share."""
+
+    def __init__(self, layout: Layout, blend: np.ndarray) -> None:
+        self.layout, self.blend = layout, blend
+        self._indices: dict[tuple, _Index] = {}
+
+    def index(self, user: int, state: slice, can_be_loose: bool) -> _Index:
+        if (key := (user, state.start, state.stop, can_be_loose)) not in self._indices:
+            words = self.layout.codebook.codewords[:, :, user]
+            self._indices[key] = _Index(words, state, can_be_loose)
+        return self._indices[key]
+
+    @cached_property
+    def decays(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each resource's blended decays and its flips, with an axis for each user's pairs."""
+        layout, size, tables = self.layout, self.layout.codebook.size, []
+        for k, on in enumerate(layout.users_on):
+            sent = flips = np.zeros((), int)
+            for j in on:
+                own = np.array(np.divmod(np.arange(size**2), size)) * layout.places[j, k]
+                sent, flips = np.add.outer(sent, own[0]), np.add.outer(flips, own[1])
+            blended = tilt.decays(layout.scene, k, sent.ravel(), flips.ravel()) @ self.blend
+            tables.append((blended.reshape(sent.shape), flips > 0))
+        return tables
+
+    def union(self) -> list["PairMixture"]:
+        """All pairs, split by the first wrong user. That leaves the sent block itself out."""
+        users = self.layout.codebook.users
+        used = [k for k, on in enumerate(self.layout.users_on) if on]
+        return [
+            PairMixture(self, [RIGHT] * first + [WRONG] + [EITHER] * (users - first - 1), used)
+            for first in range(users)
+        ]
+
+    def loose(self, resources: Sequence[int]) -> "PairMixture":
+        """Each of these resources has a rival, and no other has."""
+        others = np.delete(self.layout.codebook.graph, resources, axis=0).any(axis=0)
+        states = [RIGHT if is_held else EITHER for is_held in others]
+        return PairMixture(self, states, resources, is_loose=True)
 
 
 class PairMixture:
-    """`blend` says how much of each strength a resource's tilt has, and sums to one."""
+    def __init__(
+        self, pairs: Pairs, states: list[slice], resources: Sequence[int], is_loose: bool = False
+    ) -> None:
+        self.blend, self._pairs, self._is_loose = pairs.blend, pairs, is_loose
+        self._layout = pairs.layout
+        self._on = {k: self._layout.users_on[k] for k in resources}
+        users = sorted({j for on in self._on.values() for j in on})
+        self._indices = {j: pairs.index(j, states[j], is_loose) for j in users}
+        # The one table that carries a user's chances.
+        self._homes = {j: k for k, on in self._on.items() for j in on}
+        sizes = {j: len(index.chances) for j, index in self._indices.items()}
+        self._network = Network(list(self._on.values()), sizes)
 
-    def __init__(self, layout: Layout, blend: np.ndarray) -> None:
-        self._layout, self._blend = layout, blend
-        self._resources = {k: on for k, on in enumerate(layout.users_on) if on}
-        self._classes = _classes(layout)
-        tables = [self._table(k, on) for k, on in self._resources.items()]
-        for j, classes in enumerate(self._classes):
-            home, on = next((i, on) for i, on in enumerate(self._resources.values()) if j in on)
-            shape = [-1 if user == j else 1 for user in on]
-            tables[home] *= (classes.counts / layout.codebook.size).reshape(shape)
-        sizes = [len(classes.counts) for classes in self._classes]
-        self._laws = [network.law(arrays) for network, arrays in self._split(tables, sizes)]
-        self._totals = np.cumsum([law.total for law in self._laws])
-
-    @staticmethod
-    def fits(layout: Layout) -> bool:
-        sizes = {j: len(classes.counts) for j, classes in enumerate(_classes(layout))}
-        network = Network([on for on in layout.users_on if on], sizes)
-        largest = max(network.largest, *(math.prod(map(sizes.get, on)) for on in layout.users_on))
-        return largest <= _LARGEST_TENSOR and network.multiplications <= _MOST_MULTIPLICATIONS
-
-    @staticmethod
-    def uniforms(layout: Layout) -> int:
-        """How many a block needs."""
-        return 1 + layout.codebook.users + 2 * layout.codebook.resources
+    @property
+    def fits(self) -> bool:
+        network, table = self._network, len(self._layout.scene.wrong) ** 2
+        is_small = table <= _LARGEST_TABLE and network.largest <= _LARGEST_TENSOR
+        return is_small and network.multiplications <= _MOST_MULTIPLICATIONS
 
     @property
     def bound(self) -> float:
         """Z."""
-        return float(self._totals[-1])
+        return self._law.total
+
+    @cached_property
+    def _law(self) -> Law:
+        tables = []
+        for k in self._on:
+            decays, has_rival = self._pairs.decays[k]
+            tables.append(self._table(k, decays * has_rival if self._is_loose else decays))
+        return self._network.law(tables)
 
     def draw(self, uniform: np.ndarray) -> Plan:
-        layout = self._layout
-        users, resources = layout.codebook.users, layout.codebook.resources
-        for_first, for_members, for_classes, for_levels, _ = np.split(
-            uniform, np.cumsum([1, users, resources, resources]), axis=1
-        )
-        firsts, classes = pick(self._totals, for_first[:, 0]), np.empty((len(uniform), users), int)
-        for first, law in enumerate(self._laws):
-            rows = np.flatnonzero(firsts == first)
-            for j, values in law.draw(for_classes[rows]).items():
-                classes[rows, j] = values + (j == first)
-        members = [own.member(classes[:, j], for_members[:, j]) for j, own in enumerate(self._classes)]
-        symbols, user_flips = np.stack(members, axis=2)
-        sent, flips = layout.numbers(symbols), layout.numbers(user_flips)
-        levels = np.zeros_like(flips)
-        for k in self._resources if self._blend[1:].any() else ():
-            chances = self._blend * tilt.decays(layout.scene, k, sent[:, k].copy(), flips[:, k].copy())
-            levels[:, k] = pick(chances.cumsum(axis=1), for_levels[:, k])
-        return Plan(symbols, flips, levels)
+        """From uniform numbers (n, J + K)."""
+        codebook, places = self._layout.codebook, self._layout.places
+        symbols = (uniform[:, : codebook.users] * codebook.size).astype(np.int64)
+        flips, free = np.zeros((2, *symbols.shape), np.int64)
+        for j, values in self._law.draw(uniform[:, codebook.users :]).items():
+            symbols[:, j], flips[:, j], free[:, j] = self._indices[j].draw(values, uniform[:, j])
+        in_doubt = np.isin(np.arange(codebook.resources), list(self._on))
+        return Plan(symbols, flips @ places, free @ (places * in_doubt))
 
     def density(self, sent: np.ndarray, likelihoods: np.ndarray) -> np.ndarray:
-        """Over the true density, for each block."""
-        codebook, counts = self._layout.codebook, self._layout.scene.counts
-        blended = likelihoods @ self._blend
-        tables = [
-            # The first user is in the lowest bits of the flips.
-            blended[:, k, : counts[k]].reshape(-1, *[codebook.size] * len(on), order="F")
-            for k, on in self._resources.items()
+        """Over the true density, from each block's blended likelihoods (n, K, flips)."""
+        sizes = {j: len(index.flip_chances) for j, index in self._indices.items()}
+        names = [(SAMPLE, *on) for on in self._on.values()]
+        network = Network(names, {SAMPLE: 1} | sizes, (SAMPLE,))
+        step = max(_BATCH_ENTRIES // max(network.largest, likelihoods.shape[2]), 1)
+        sums = [
+            network.value([self._block_table(k, some[:, k]) for k in self._on])
+            for some in np.split(likelihoods, range(step, len(likelihoods), step))
         ]
-        total = np.zeros(len(sent))
-        for network, arrays in self._split(tables, [codebook.size] * codebook.users, SAMPLE):
-            step = max(_BATCH_ENTRIES // network.largest, 1)
-            for start in range(0, len(sent), step):
-                total[start : start + step] += network.value([a[start : start + step] for a in arrays])
-        return total / self.bound
+        return np.concatenate(sums) / self.bound
 
-    def _table(self, k: int, on: tuple[int, ...]) -> np.ndarray:
-        """The blended decay for every choice of its users' classes."""
-        layout, sent, flips = self._layout, np.zeros((), int), np.zeros((), int)
-        for j in on:
-            classes = self._classes[j]
-            own = classes.member(np.arange(len(classes.counts)), 0.0) * layout.places[j, k]
-            sent, flips = np.add.outer(sent, own[0]), np.add.outer(flips, own[1])
-        decays = tilt.decays(layout.scene, k, sent.ravel(), flips.ravel())
-        return (decays @ self._blend).reshape(sent.shape)
+    def _table(self, k: int, table: np.ndarray) -> np.ndarray:
+        for j in self._on[k]:
+            index = self._indices[j]
+            matrix = index.of_pairs.T * (index.chances if self._homes[j] == k else 1)
+            table = np.tensordot(table, matrix, (0, 0))
+        return table
 
-    def _split(
-        self, tables: Sequence[np.ndarray], sizes: Sequence[int], *kept: str
-    ) -> Iterator[tuple[Network, list[np.ndarray]]]:
-        """The sum's part in which user 0 is the first wrong one, then user 1, and so on."""
-        names = [(*kept, *on) for on in self._resources.values()]
-        for first in range(len(sizes)):
-            cuts = [slice(1)] * first + [slice(1, None)] + [slice(None)] * len(sizes)
-            lengths = {j: len(range(size)[cuts[j]]) for j, size in enumerate(sizes)}
-            arrays = [
-                table[(..., *(cuts[j] for j in on))]
-                for table, on in zip(tables, self._resources.values(), strict=True)
-            ]
-            yield Network(names, dict.fromkeys(kept, 1) | lengths, kept), arrays
-
-
-def _classes(layout: Layout) -> list[_Classes]:
-    return [_Classes(words.T) for words in layout.codebook.codewords.T]
+    def _block_table(self, k: int, likelihoods: np.ndarray) -> np.ndarray:
+        # The blocks' axis goes last, so that each step is a few long matrix products.
+        table, shape = likelihoods[:, : self._layout.scene.counts[k]].T.copy(), []
+        table[0] *= not self._is_loose
+        for j in reversed(self._on[k]):
+            index = self._indices[j]
+            matrix = index.of_flips * (index.flip_chances[:, None] if self._homes[j] == k else 1)
+            table = matrix @ table.reshape(math.prod(shape), index.size, -1)
+            shape.append(len(matrix))
+        return table.reshape(*shape, -1).T

@@ -1,11 +1,10 @@
-"""Defence against the errors that a detector adds to those of exact detection.
+"""The broadest defence, which also serves codebooks that are too large for a network of pairs.
 
-Message passing can be misled by rivals that are each plausible on one resource, although no single
-block has them all. So here each resource picks a rival of its own. A pattern says only which
-resources do, and which of their users it may touch.
+The sent block is drawn as it truly is, and each resource draws a rival by itself. A pattern says
+only which of its users that rival may touch.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import comb
 
@@ -14,61 +13,48 @@ import numpy as np
 from scma.importance import tilt
 from scma.importance.layout import Layout, Plan, pick
 
-_LEVEL_SHARES = np.array([0.6, 0.3, 0.1])
-_MOST_PATTERNS = 1024
+_MOST_PATTERNS = 256
 
 
 class PatternMixture:
-    """`patterns` (P, K) holds each resource's wrong users, as a bit mask or `tilt.ANY`."""
+    """Half the patterns free some users on all their resources, and half some resources' users."""
 
-    def __init__(self, layout: Layout, patterns: np.ndarray, shares: np.ndarray) -> None:
-        self._layout, self._patterns, self._shares = layout, patterns, shares / shares.sum()
-
-    @classmethod
-    def of_users(cls, layout: Layout) -> "PatternMixture":
-        """Some users are wrong on all their resources, though not in the same way on each."""
-        sets, shares = zip(*_subsets(range(layout.codebook.users)), strict=True)
-        patterns = [
-            [sum(1 << place for place, j in enumerate(on) if j in wrong) for on in layout.users_on]
-            for wrong in sets
-        ]
-        return cls(layout, np.array(patterns), np.array(shares))
-
-    @classmethod
-    def of_resources(cls, layout: Layout) -> "PatternMixture":
-        """Some resources are in doubt, in any way. That is enough if iterations are few."""
-        used = [k for k, on in enumerate(layout.users_on) if on]
-        sets, shares = zip(*_subsets(used), strict=True)
-        patterns = [[tilt.ANY * (k in own) for k in range(len(layout.users_on))] for own in sets]
-        return cls(layout, np.array(patterns), np.array(shares))
+    def __init__(self, layout: Layout, blend: np.ndarray) -> None:
+        self._layout, self.blend = layout, blend
+        graph, patterns, shares = layout.codebook.graph, [], []
+        for axis in (0, 1):
+            sets, own = zip(*subsets(np.flatnonzero(graph.any(axis=1 - axis))), strict=True)
+            chosen = (np.isin(np.arange(graph.shape[axis]), members) for members in sets)
+            patterns += [graph & np.expand_dims(mask, 1 - axis) for mask in chosen]
+            shares += [share / sum(own) / 2 for share in own]
+        self._shares = np.array(shares)
+        self._free = (np.array(patterns) * layout.places.T).sum(axis=2) * (layout.codebook.size - 1)
 
     def draw(self, uniform: np.ndarray) -> Plan:
-        layout = self._layout
-        users, resources = layout.codebook.users, layout.codebook.resources
-        for_pattern, for_symbols, for_rivals, for_levels, _ = np.split(
-            uniform, np.cumsum([1, users, resources, resources]), axis=1
-        )
-        symbols = (for_symbols * layout.codebook.size).astype(np.int64)
-        wrong = self._patterns[pick(self._shares.cumsum(), for_pattern[:, 0])]
-        levels = pick(_LEVEL_SHARES.cumsum(), for_levels)
-        sent = layout.numbers(symbols)
-        flips = tilt.choose_rivals(layout.scene, sent, wrong, levels, for_rivals.copy())
-        return Plan(symbols, flips, levels)
+        """From uniform numbers (n, J + K)."""
+        codebook = self._layout.codebook
+        symbols = (uniform[:, : codebook.users] * codebook.size).astype(np.int64)
+        free = self._free[pick(self._shares, uniform[:, -1])]
+        return Plan(symbols, np.zeros_like(free), free)
 
     def density(self, sent: np.ndarray, likelihoods: np.ndarray) -> np.ndarray:
-        """Over the true density, for each block."""
-        ratios = tilt.rival_ratios(self._layout.scene, sent, likelihoods, _LEVEL_SHARES)
-        product = np.ones((len(sent), len(self._patterns)))
-        for k, wrong in enumerate(self._patterns.T):
-            product *= ratios[:, k, wrong]
+        """Over the true density, from each block's blended likelihoods (n, K, flips)."""
+        scene = self._layout.scene
+        sums = tilt.sums_by_users(scene, self.blend, sent, likelihoods)
+        sets, product = np.arange(sums.shape[3]), np.ones((len(sent), len(self._free)))
+        for k, free in enumerate(scene.wrong[self._free].T):
+            kinds, which = np.unique(free, return_inverse=True)
+            found, mean = sums[:, :, k] @ (sets[:, None] & ~kinds == 0)
+            product *= np.divide(found, mean, out=np.ones_like(found), where=kinds > 0)[:, which]
         return product @ self._shares
 
 
-def _subsets(items: range | list[int]) -> Iterator[tuple[tuple[int, ...], float]]:
-    """The smallest subsets and the whole, with shares that give each size the same total."""
-    room = _MOST_PATTERNS
-    for size in range(1, len(items)):
-        if (room := room - (count := comb(len(items), size))) < 0:
+def subsets(
+    items: Sequence[int] | np.ndarray, smallest: int = 1, most: int = _MOST_PATTERNS
+) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Up to `most` small subsets, and the whole, with shares that give each size the same total."""
+    for size in range(smallest, len(items)):
+        if (most := most - (count := comb(len(items), size))) < 0:
             break
         yield from ((subset, 1 / count) for subset in combinations(items, size))
     yield tuple(items), 1.0

@@ -14,14 +14,13 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
+from scma.jit import compiled
+
 SSD, DOWNLINK, UPLINK, AWGN = range(4)
 # A half suits the errors of maximum likelihood. Message passing counts some resources several times
 # over, and so can overrule one that is fairly sure; the weaker tilts reach those errors.
 STRENGTHS = np.array([1 / 2, 1 / 8, 1 / 32])
-ANY = -1
-"""In place of a set of users: any rival."""
-
-_compiled = numba.njit(cache=True, nogil=True, error_model="numpy")
+_LEAST_DECAY, _LARGEST_EXPONENT = 1e-300, 150.0  # Far beyond any rate that a sweep accepts.
 
 
 class Scene(NamedTuple):
@@ -52,9 +51,9 @@ def _squares(kind: int, points: np.ndarray, k: int, sent: int, rival: int) -> tu
 @numba.njit(inline="always")
 def _decay(kind: int, antennas: int, slope: float, squares: tuple[float, float]) -> float:
     if kind == AWGN:
-        return math.exp(-slope * squares[0] * antennas)
+        return max(math.exp(-slope * squares[0] * antennas), _LEAST_DECAY)
     one = 1 / ((1 + slope * squares[0]) * (1 + slope * squares[1]))
-    return one if antennas == 1 else one**antennas
+    return one if antennas == 1 else max(one**antennas, _LEAST_DECAY)
 
 
 @numba.njit(inline="always")
@@ -68,7 +67,7 @@ def _faded(kind: int, gain: complex, x: complex) -> complex:
     return complex(gain.real * x.real, gain.imag * x.imag) if kind == SSD else gain * x
 
 
-@_compiled
+@compiled
 def decays(scene: Scene, k: int, sent: np.ndarray, flips: np.ndarray) -> np.ndarray:
     """(n, strengths), for n rivals on resource k."""
     kind, antennas, n0, points, _, _ = scene
@@ -80,33 +79,42 @@ def decays(scene: Scene, k: int, sent: np.ndarray, flips: np.ndarray) -> np.ndar
     return result
 
 
-@_compiled
+@compiled
 def choose_rivals(
-    scene: Scene, sent: np.ndarray, users: np.ndarray, levels: np.ndarray, uniform: np.ndarray
+    scene: Scene,
+    blend: np.ndarray,
+    sent: np.ndarray,
+    flips: np.ndarray,
+    free: np.ndarray,
+    uniform: np.ndarray,
 ) -> np.ndarray:
-    """Flips that touch just these users, drawn in proportion to their decays. All are (n, K)."""
+    """Draw the `free` bits of the flips, in place, and return the strengths' levels. All are (n, K).
+
+    Each rival and strength has a chance in proportion to its decay times its part of the `blend`.
+    """
     kind, antennas, n0, points, counts, wrong = scene
-    flips = np.zeros(sent.shape, np.int64)
-    candidates, so_far = np.empty(len(wrong), np.int64), np.empty(len(wrong))
+    levels, size = np.zeros(sent.shape, np.int64), len(wrong) * len(STRENGTHS)
+    candidates, so_far = np.empty(size, np.int64), np.empty(size)
     for i in range(len(sent)):
         for k in range(len(counts)):
-            if users[i, k] == 0:
-                continue
-            slope, total, found = _slope(levels[i, k], n0), 0.0, 0
-            for flip in range(1, counts[k]):
-                if users[i, k] == ANY or users[i, k] == wrong[flip]:
-                    squares = _squares(kind, points, k, sent[i, k], sent[i, k] ^ flip)
-                    total += _decay(kind, antennas, slope, squares)
+            total, found, part = 0.0, 0, free[i, k]
+            while flips[i, k] | part:
+                flip = flips[i, k] | part
+                squares = _squares(kind, points, k, sent[i, k], sent[i, k] ^ flip)
+                for level in range(len(STRENGTHS)):
+                    total += blend[level] * _decay(kind, antennas, _slope(level, n0), squares)
                     candidates[found], so_far[found] = flip, total
                     found += 1
-            chosen = 0
-            while chosen < found - 1 and so_far[chosen] <= uniform[i, k] * total:
-                chosen += 1
-            flips[i, k] = candidates[chosen]
-    return flips
+                if part == 0:
+                    break
+                part = (part - 1) & free[i, k]
+            if found:
+                chosen = np.searchsorted(so_far[: found - 1], uniform[i, k] * total, side="right")
+                flips[i, k], levels[i, k] = candidates[chosen], chosen % len(STRENGTHS)
+    return levels
 
 
-@_compiled
+@compiled
 def transmit(
     scene: Scene,
     sent: np.ndarray,
@@ -143,57 +151,45 @@ def transmit(
                 y[i, r, k] += signal
 
 
-@_compiled
+@compiled
 def rival_likelihoods(
     scene: Scene, sent: np.ndarray, gains: np.ndarray, y: np.ndarray
 ) -> np.ndarray:
-    """L^s for every rival, (n, K, flips, strengths)."""
+    """L^s for every rival, (strengths, n, K, flips)."""
     kind, antennas, n0, points, counts, wrong = scene
-    result = np.zeros((len(sent), len(counts), len(wrong), len(STRENGTHS)))
+    result = np.zeros((len(STRENGTHS), len(sent), len(counts), len(wrong)))
     for i in range(len(sent)):
         for k in range(len(counts)):
             own = 0.0
             for flip in range(counts[k]):
                 distance = 0.0
                 for r in range(antennas):
-                    rest = complex(y[i, r, k])
+                    rest = y[i, r, k]
                     for g in range(points.shape[2]):
                         rest -= _faded(kind, gains[i, r, k, g], points[k, sent[i, k] ^ flip, g])
                     distance += rest.real**2 + rest.imag**2
                 own = distance if flip == 0 else own
                 for level in range(len(STRENGTHS)):
                     exponent = STRENGTHS[level] * (own - distance) / n0
-                    if exponent > -_NEGLIGIBLE:
-                        result[i, k, flip, level] = math.exp(exponent)
+                    if exponent > -_LARGEST_EXPONENT:
+                        result[level, i, k, flip] = math.exp(min(exponent, _LARGEST_EXPONENT))
     return result
 
 
-_NEGLIGIBLE = 300.0
-
-
-@_compiled
-def rival_ratios(
-    scene: Scene, sent: np.ndarray, likelihoods: np.ndarray, level_shares: np.ndarray
+@compiled
+def sums_by_users(
+    scene: Scene, blend: np.ndarray, sent: np.ndarray, likelihoods: np.ndarray
 ) -> np.ndarray:
-    """The density of `choose_rivals` and `transmit` over the true one, (n, K, sets of users).
-
-    The last set stands for ANY.
-    """
+    """Blended likelihoods (n, K, flips) and their means, summed over the rivals that touch the
+    same users: (2, n, K, sets of users)."""
     kind, antennas, n0, points, counts, wrong = scene
-    sets = wrong.max() + 2
-    result = np.zeros((len(sent), len(counts), sets))
-    result[:, :, 0] = 1
-    above, below = np.empty(sets), np.empty(sets)
+    result = np.zeros((2, len(sent), len(counts), wrong[-1] + 1))
     for i in range(len(sent)):
         for k in range(len(counts)):
-            for level in range(len(STRENGTHS)):
-                above[:], below[:], slope = 0, 0, _slope(level, n0)
-                for flip in range(1, counts[k]):
-                    squares = _squares(kind, points, k, sent[i, k], sent[i, k] ^ flip)
-                    above[wrong[flip]] += likelihoods[i, k, flip, level]
-                    below[wrong[flip]] += _decay(kind, antennas, slope, squares)
-                above[ANY], below[ANY] = above.sum(), below.sum()
-                for users in range(1, sets):
-                    if below[users] > 0:
-                        result[i, k, users] += level_shares[level] * above[users] / below[users]
+            for flip in range(1, counts[k]):
+                squares, mean = _squares(kind, points, k, sent[i, k], sent[i, k] ^ flip), 0.0
+                for level in range(len(STRENGTHS)):
+                    mean += blend[level] * _decay(kind, antennas, _slope(level, n0), squares)
+                result[0, i, k, wrong[flip]] += likelihoods[i, k, flip]
+                result[1, i, k, wrong[flip]] += mean
     return result

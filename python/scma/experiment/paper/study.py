@@ -4,14 +4,16 @@ import hashlib
 import logging
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from scma.codebook import BUILTINS, Codebook
 from scma.codebook.files import SUFFIXES
-from scma.experiment.descent import Crossing, crossing, descend
+from scma.experiment.descent import descend
 from scma.experiment.results import Results
+from scma.experiment.runner import run
+from scma.experiment.search import Crossing
 from scma.experiment.settings import Coding, Curve, Sweep
 
 _log = logging.getLogger("scma")
@@ -29,6 +31,8 @@ _BASELINE_NAMES = {
 }
 _UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
 _CODED_SURPLUS = 5
+# A curve's even steps end below this many times the target. The search's points take over there.
+_LAST_STEP = 10
 # By M: where uncoded and coded curves begin, in dB.
 _STARTS = {4: (8, 7), 8: (12, 11.5)}
 
@@ -91,6 +95,27 @@ class Study:
 
     def curve(self, name: str, channel: str, outer: int = 0) -> Results:
         """Uncoded, or with the paper's code and this many outer iterations."""
+        sweep, step, out = self._sweep(name, channel, outer)
+        found = self._search(name, channel, outer)
+        target = found.sweep.target or 0
+        steps = descend(sweep, step, _LAST_STEP * target, out, **self._run_options)
+        points = {p.ebn0_db: p for p in steps.points + found.points if not p.is_scout}
+        results = Results(replace(sweep, ebn0_db=tuple(sorted(points))))
+        results.set_points([list(points.values())])
+        return results
+
+    def crossing(self, name: str, channel: str, outer: int = 0) -> Crossing | None:
+        return self._search(name, channel, outer).crossings()[0] if name in self.codebooks else None
+
+    def _search(self, name: str, channel: str, outer: int) -> Results:
+        """As `scma ber --target` does it."""
+        sweep, _, out = self._sweep(name, channel, outer)
+        target = self.effort.bler if outer else self.effort.ber
+        searching = replace(sweep, target=target, max_bits=2 * sweep.max_bits)
+        return run(searching, out.with_stem(f"{out.stem}-target"), **self._run_options)
+
+    def _sweep(self, name: str, channel: str, outer: int) -> tuple[Sweep, float, Path]:
+        """A curve's first point, its step and its file."""
         codebook, effort = self.codebooks[name], self.effort
         if outer:
             curve = Curve(
@@ -117,10 +142,4 @@ class Study:
         slug = re.sub(r"\W+", "-", curve.label).strip("-")
         out = self._folder / f"{slug}-{hashlib.sha256(identity).hexdigest()[:8]}.json"
         self.announce(curve.label)
-        return descend(sweep, step, target, out, **self._run_options)
-
-    def crossing(self, name: str, channel: str, outer: int = 0) -> Crossing | None:
-        if name not in self.codebooks:
-            return None
-        target = self.effort.bler if outer else self.effort.ber
-        return crossing(self.curve(name, channel, outer).points, target)
+        return sweep, step, out

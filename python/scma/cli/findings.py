@@ -1,0 +1,71 @@
+"""What a sweep shows beyond its points: where curves reach the target, and what to doubt."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+from rich.table import Table
+
+from scma.cli import display
+from scma.experiment import Crossing, Results
+from scma.experiment.labels import distinct_labels
+from scma.importance.counts import WeightedCounts
+
+
+def _crossings(results: Results) -> list[tuple[str, Crossing | None]]:
+    return list(zip(distinct_labels([results.sweep]), results.crossings(), strict=True))
+
+
+def _with_limits(name: str, found: Crossing | None) -> dict[str, float | None]:
+    ends = {"": 0, "_low": -1, "_high": 1}
+    return {name + end: found and found.db + side * found.error for end, side in ends.items()}
+
+
+def target_facts(results: Results) -> dict[str, Any]:
+    crossings = _crossings(results)
+    return {
+        "target": results.sweep.target,
+        "crossings": [{"label": label, **_with_limits("ebn0_db", x)} for label, x in crossings],
+        "gains": [
+            {"of": label, "over": other, **_with_limits("gain_db", ours and theirs and theirs - ours)}
+            for (label, ours), (other, theirs) in combinations(crossings, 2)
+        ],
+    }
+
+
+def target_table(results: Results) -> Table:
+    """Gains are over the curve that needs the most."""
+    crossings = _crossings(results)
+    measure = "BLER" if results.sweep.curves[0].coding else "BER"
+    headings = ["Curve", f"Eb/N0 at {measure} {results.sweep.target:g}"]
+    rows: list[list] = [[label, found or "not found"] for label, found in crossings]
+    if len(reached := [(label, found) for label, found in crossings if found]) > 1:
+        name, worst = max(reached, key=lambda pair: pair[1].db)
+        headings.append(f"Gain over {name}")
+        for row, (_, found) in zip(rows, crossings, strict=True):
+            row.append(worst - found if found and found is not worst else "")
+    return display.table(headings, rows)
+
+
+def warnings(results: Results) -> Iterator[str]:
+    sweep = results.sweep
+    crossings = results.crossings() if sweep.target else []
+    for index, (label, points) in enumerate(
+        zip(distinct_labels([sweep]), results.by_curve(), strict=True)
+    ):
+        if crossings and not crossings[index]:
+            first, last = points[0], points[-1]
+            yield (
+                f"{label!r} was not found at {sweep.target:g}: its rate is {first.deciding.rate:.1e} "
+                f"at {first.ebn0_db:g} dB, and {last.deciding.rate:.1e} at {last.ebn0_db:g} dB"
+            )
+        for point in points:
+            if isinstance(point.bits, WeightedCounts) and not point.is_scout:
+                where = f"{label!r} at {point.ebn0_db:g} dB"
+                if point.bits.is_heavy_tailed:
+                    yield (
+                        f"{where}: a few blocks decide the rate, so it may lie above its interval; "
+                        "raise --max-bits"
+                    )
+                elif results.share_of_errors(point) < 1:
+                    yield f"{where} reached --max-bits before its interval was narrow and trusted"

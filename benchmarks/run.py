@@ -14,6 +14,8 @@ SECTIONS = {
     "detector": "blocks per second, against a scalar baseline, the peer and the FMA peak",
     "choices": "error rate and speed of each algorithm and schedule",
     "simulation": "whole sweeps against the detector alone; memory, loops, saving and Dask",
+    "importance": "the CPU that importance sampling saves; its memory; early stopping at depth",
+    "coverage": "its bias and its intervals, and those of a target, over many seeds",
     "ldpc": "the decoder's speed and loss",
     "bounds": "the time that analysis takes",
     "codebooks": "the designed codebooks against the paper's",

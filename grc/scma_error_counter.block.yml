@@ -3,11 +3,16 @@ label: SCMA Error Counter
 flags: [python]
 
 parameters:
+- id: codebook
+  label: Codebook
+  dtype: string
+  default: ''
+  hide: ${ 'none' if codebook else 'part' }
 - id: users
   label: Users
   dtype: int
   default: '6'
-  hide: part
+  hide: ${ 'all' if codebook else 'part' }
 - id: block_bits
   label: Bits per Block
   dtype: int
@@ -36,16 +41,23 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
 
 inputs:
 - label: sent
   domain: stream
   dtype: byte
-  multiplicity: ${ users }
+  multiplicity: ${ 1 if combined else __import__('scma').users_of(codebook) if codebook else users }
 - label: got
   domain: stream
   dtype: byte
-  multiplicity: ${ users }
+  multiplicity: ${ 1 if combined else __import__('scma').users_of(codebook) if codebook else users }
 
 outputs:
 - label: ber
@@ -58,7 +70,7 @@ outputs:
 
 asserts:
 - ${ 1 <= users <= 256 }
-- ${ 1 <= block_bits <= 65536 }
+- ${ (0 if codebook else 1) <= block_bits <= 65536 }
 - ${ max_errors >= 0 }
 - ${ max_bits >= 0 }
 - ${ max_block_errors >= 0 }
@@ -70,6 +82,7 @@ templates:
     scma.error_counter(
         ${users}, ${block_bits}, ${max_errors}, ${max_bits},
         max_block_errors=${max_block_errors}, interval=${interval},
+        codebook=${codebook} or None, combined=${combined}, watched=${watched},
     )
   callbacks:
   - restart(${watched})
@@ -82,10 +95,18 @@ documentation: |-
   Output: at each report, the BER so far, and a message with ber, bit_errors, bits,
   user_ber and bler. A Function Probe can call summary.
 
-  Bits per Block: log2 M, or the code's k. The flowgraph ends with the block that reaches
-  a Stop limit; 0 is no limit.
+  Bits per Block: log2 M (0 takes it from the Codebook), or the code's k. The flowgraph
+  ends with the block that reaches a Stop limit; 0 is no limit. Bits that only some inputs
+  have are not counted, with a warning.
 
   Restart When Changed: a variable, such as a slider's, whose change sets the counts to
-  zero.
+  zero. A number is passed on in the messages, as watched.
+
+  Codebook: a built-in's name, a file, or a variable that holds either. It sets Users.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

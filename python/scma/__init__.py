@@ -6,7 +6,7 @@ Names load on first use, so only the blocks need GNU Radio and `import scma` is 
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _SUBPACKAGES = ("analysis", "blocks", "codebook", "design", "experiment", "link", "radio")
 _ARRAY_NAMES = {
@@ -29,6 +29,8 @@ _BLOCK_NAMES = {
     "run": "blocks.failure",
     "raise_failure": "blocks.failure",
     "BlockError": "blocks.failure",
+    "resources_of": "blocks.sizes",
+    "users_of": "blocks.sizes",
     "bit_source": "blocks.source",
     "encoder": "blocks.encoding",
     "quadrature_delay": "blocks.delay",
@@ -38,6 +40,7 @@ _BLOCK_NAMES = {
     "phase_equalizer": "blocks.channel",
     "mpa_detector": "blocks.detection",
     "error_counter": "blocks.counter",
+    "ber_curves": "blocks.curves",
     "ldpc_encoder": "blocks.coding",
     "ldpc_decoder": "blocks.coding",
     "bicm_encoder": "blocks.coding",

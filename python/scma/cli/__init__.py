@@ -1,6 +1,7 @@
 """The `scma` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import io
 import logging
 import os
 import re
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 import scma
+from scma.cli.arguments import Parser
 from scma.memory import keep_freed_memory
 
 _COMMANDS = {
@@ -30,6 +32,8 @@ EXIT_FAILED, EXIT_INTERRUPTED = 1, 130
 def main(argv: Sequence[str] | None = None) -> int:
     words = _join_negative_values(sys.argv[1:] if argv is None else argv)
     logging.basicConfig(format="scma: %(message)s")
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")  # For a name that the terminal cannot show.
     keep_freed_memory()
     try:
         arguments = _parser(words[0] if words else "").parse_args(words)
@@ -51,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
     """Only the chosen command is imported, so that `doctor` runs on a broken installation."""
-    parser = argparse.ArgumentParser(prog="scma", description=scma.__doc__.splitlines()[0])
+    parser = Parser(prog="scma", description=scma.__doc__.splitlines()[0])
     parser.add_argument("--version", action="version", version=f"gr-scma {scma.__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():

@@ -64,7 +64,7 @@ def test_intervals_cover_over_many_seeds():
 def test_weighted_pairwise_errors_sum_to_the_union_bound(channel, fits, monkeypatch):
     """That is a closed form for many users. The brute force shares no code with the sampler."""
     if not fits:
-        monkeypatch.setattr(pair_mixture, "_LARGEST_TABLE", 0)
+        monkeypatch.setattr(pair_mixture, "_LARGEST_TABLE", 4)
     codebook, ebn0_db, count = irregular(2), 14 if channel == "awgn" else 30, 30_000
     sampler = Sampler(codebook, channel, codebook.n0(ebn0_db))
     blocks = sampler.draw(5, 0, count)

@@ -10,7 +10,7 @@ from scma import experiment
 from scma.experiment import Curve, Results, Sweep
 from scma.importance.counts import WeightedCounts
 from scma.link import Fading, Rayleigh, Ssd, Uplink
-from support import ROOT, bpsk, bpsk_rayleigh_ber, cli, cli_json
+from support import ROOT, bpsk, bpsk_rayleigh_ber, cli, cli_json, random_codebook
 
 CURVE = Curve(bpsk(2, 1 + 1j), importance=True)
 STORED = ROOT / "tests/data/results_v2_target.json"
@@ -39,13 +39,20 @@ def test_workers_and_resuming_do_not_change_the_counts(tmp_path):
         experiment.run(dataclasses.replace(sweep, curves=[Curve(CURVE.codebook)]), out)
 
 
-def test_a_users_detector_is_sampled_like_ours():
+def test_a_users_detector_is_sampled_like_ours_but_marked():
     def own(codebook, seen, prior):
         return scma.Detector(codebook).detect(seen)
 
     curves = [CURVE, dataclasses.replace(CURVE, algorithm=own)]
     ours, theirs = experiment.run(Sweep(curves, [30]), workers=1).points
-    assert ours.bits == theirs.bits
+    assert dataclasses.replace(theirs.bits, is_partial=False) == ours.bits
+    assert theirs.is_doubtful and not ours.is_doubtful
+
+
+def test_a_codebook_too_large_for_the_whole_mixture_is_marked(rng):
+    curve = Curve(random_codebook(rng, [[1, 1, 1], [1, 1, 1]], 16), importance=True)
+    (row,) = experiment.run(Sweep([curve], [50], max_bits=2000)).rows()
+    assert row["may_be_low"] and row["ber"] > 0
 
 
 def test_a_few_heavy_weights_are_reported_and_keep_the_point_going(tmp_path):
@@ -56,7 +63,7 @@ def test_a_few_heavy_weights_are_reported_and_keep_the_point_going(tmp_path):
     point.bits += WeightedCounts.of(np.ones((1, 1, 1), bool), np.array([1.2e-7]), 1)
     assert point.bits.interval()[1] < 1.2 * point.bits.rate
     assert not results.complete and results.rows()[0]["heavy_tailed"]
-    assert "heavy-tailed" in experiment.plot(results).axes[0].get_legend_handles_labels()[1][0]
+    assert "too low" in experiment.plot(results).axes[0].get_legend_handles_labels()[1][0]
 
 
 def test_the_command_says_where_it_helps_and_where_not_to_trust_it(tmp_path):
@@ -97,7 +104,7 @@ def test_a_new_setting_is_refused_until_the_sampler_knows_it():
 
 def test_a_rate_beyond_a_doubles_range_is_refused():
     with pytest.raises(ValueError, match="below 1e-60"):
-        experiment.run(Sweep([Curve("p-cb1", "awgn", importance=True)], [40]))
+        experiment.run(Sweep([Curve(bpsk(), "awgn", importance=True)], [30]))
 
 
 def test_a_stored_search_with_weights_opens_whole_and_its_seed_gives_its_counts(tmp_path):

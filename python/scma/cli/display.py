@@ -73,6 +73,8 @@ def _note(point: Point) -> str:
         return "scout" if point.is_scout else ""
     if counts.is_heavy_tailed:
         return "heavy-tailed: do not trust"
+    if counts.may_be_low:
+        return "may be too low"
     return f"worth {counts.plain_bits:.0e} bits" if counts.helps else "plain is as fast"
 
 

@@ -59,13 +59,19 @@ def warnings(results: Results) -> Iterator[str]:
                 f"{label!r} was not found at {sweep.target:g}: its rate is {first.deciding.rate:.1e} "
                 f"at {first.ebn0_db:g} dB, and {last.deciding.rate:.1e} at {last.ebn0_db:g} dB"
             )
-        for point in points:
-            if isinstance(point.bits, WeightedCounts) and not point.is_scout:
-                where = f"{label!r} at {point.ebn0_db:g} dB"
-                if point.bits.is_heavy_tailed:
-                    yield (
-                        f"{where}: a few blocks decide the rate, so it may lie above its interval; "
-                        "raise --max-bits"
-                    )
-                elif results.share_of_errors(point) < 1:
-                    yield f"{where} reached --max-bits before its interval was narrow and trusted"
+        full = {p.ebn0_db: p for p in points if not p.is_scout}
+        sampled = {x: p.bits for x, p in full.items() if isinstance(p.bits, WeightedCounts)}
+        if low := [x for x, counts in sampled.items() if counts.may_be_low]:
+            yield (
+                f"{label!r} may be too low from {min(low):g} dB on: the sampler seeks every kind "
+                "of error only for mpa, max-log and map, and codebooks up to about 4x6 with M = 8"
+            )
+        for x, counts in sampled.items():
+            where = f"{label!r} at {x:g} dB"
+            if counts.is_heavy_tailed:
+                yield (
+                    f"{where}: a few blocks decide the rate, so it may lie above its interval; "
+                    "raise --max-bits"
+                )
+            elif results.share_of_errors(full[x]) < 1:
+                yield f"{where} reached --max-bits before its interval was narrow and trusted"

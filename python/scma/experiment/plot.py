@@ -200,6 +200,9 @@ def _draw(axes: Any, line: Line, measure: str, look: dict[str, Any]) -> None:
         axes.axhline(rate or high, label=label, markevery=(0.1, 0.25), **look)
         axes.axhspan(low or high, high, color=figures.pale(color, 0.12), linewidth=0, zorder=0)
         return
+    if doubtful := [x for x, p in line.points.items() if p.is_doubtful and not p.is_scout]:
+        axes.plot(doubtful, [counts[x].rate for x in doubtful], "x", color="0.2", markersize=9)
+        label += " (crossed: may be too low)"
     x, rate, low, high = rows[rows[:, 1] > 0].T
     (drawn,) = axes.plot(x, rate, label=label, zorder=3, **look)
     thin = {"color": color, "linewidth": 0.75 * drawn.get_linewidth()}

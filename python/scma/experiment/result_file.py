@@ -4,7 +4,7 @@ Version 1's keys are always written. Any later setting is written only where it 
 default, and read as its default where it is missing. Nothing that a file names is imported or run.
 """
 
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -151,7 +151,8 @@ def _counts_from_dict(content: dict[str, Any], empty: ErrorCounts) -> ErrorCount
     sums = {name: checks.real(name, content[name], 0, 1e300) for name in _WEIGHTED_SUMS}
     if len(scores) != len(errors) or len({bool(sum(scores)), *map(bool, sums.values())}) > 1:
         raise ValueError("a point's weighted sums do not agree")
-    return empty + WeightedCounts(empty.width, errors, trials, squares, None, scores, **sums)
+    counts = WeightedCounts(empty.width, errors, trials, squares, user_scores=scores)
+    return empty + replace(counts, is_partial=bool(content["is_partial"]), **sums)
 
 
 _WEIGHTED_SUMS = "score_squares", "score_fourths", "largest_score", "plain_squares"

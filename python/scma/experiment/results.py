@@ -47,6 +47,12 @@ class Point:
         """The counts that the point stops on."""
         return self.blocks if self.curve.coding else self.bits
 
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether importance sampling may have missed errors, so that the rate could be higher."""
+        bits = self.bits
+        return isinstance(bits, WeightedCounts) and (bits.is_heavy_tailed or bits.may_be_low)
+
 
 class Results:
     """A sweep and its points, curve by curve."""
@@ -134,7 +140,7 @@ class Results:
         row |= {"upper_limit": point.bits.errors == 0, "complete": self.is_done(point)}
         if isinstance(point.bits, WeightedCounts):
             row |= {"heavy_tailed": point.bits.is_heavy_tailed, "importance_helps": point.bits.helps}
-            row["plain_bits"] = point.bits.plain_bits
+            row |= {"may_be_low": point.bits.may_be_low, "plain_bits": point.bits.plain_bits}
         if self.sweep.target:
             row["scout"] = point.is_scout
         return row | settings | {"seed": self.sweep.seed}

@@ -35,6 +35,9 @@ class WeightedCounts(ErrorCounts):
     largest_score: float = 0.0
     plain_squares: float = 0.0
     """What `squares` would be in a plain run of as many blocks."""
+    is_partial: bool = False
+    """Whether the mixture may miss a kind of error: the codebook is too large for all its parts,
+    or the detector is not one whose errors need close rivals."""
 
     @classmethod
     def empty(cls, users: int, width: int) -> WeightedCounts:
@@ -69,6 +72,7 @@ class WeightedCounts(ErrorCounts):
             score_fourths=self.score_fourths + other.score_fourths,
             largest_score=max(self.largest_score, other.largest_score),
             plain_squares=self.plain_squares + other.plain_squares,
+            is_partial=self.is_partial or other.is_partial,
         )
 
     @property
@@ -109,6 +113,16 @@ class WeightedCounts(ErrorCounts):
         return self._lightness < 1
 
     @property
+    def may_be_low(self) -> bool:
+        """Whether errors that the mixture misses could be common enough to matter."""
+        return self.is_partial and self._plain_errors < _LEAST_PLAIN_ERRORS
+
+    @property
+    def _plain_errors(self) -> float:
+        """About how many blocks of the plain part are in error, at this rate."""
+        return PLAIN_SHARE * self.score**2 / self.plain_squares if self.plain_squares else 0.0
+
+    @property
     def _lightness(self) -> float:
         if not self.score_fourths:
             return 1.0
@@ -129,8 +143,7 @@ class WeightedCounts(ErrorCounts):
 
     def share_of_precision(self, precision: float) -> float:
         """How far these are on their way to a trusted interval within this share of the rate."""
-        plain_errors = PLAIN_SHARE * self.score**2 / self.plain_squares if self.score_squares else 0
-        searched = max(self.trials / _LEAST_TRIALS, plain_errors / _LEAST_PLAIN_ERRORS)
+        searched = max(self.trials / _LEAST_TRIALS, self._plain_errors / _LEAST_PLAIN_ERRORS)
         if not self.score_squares:
             return min(searched, 0.5)
         reach = self.interval()[1] / self.rate - 1

@@ -1,5 +1,8 @@
 """A codebook and a channel, in the numbering that `tilt` uses."""
 
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -84,3 +87,14 @@ def pick(chances: np.ndarray, uniform: np.ndarray) -> np.ndarray:
     """Indices drawn in proportion to `chances`."""
     totals = np.cumsum(chances)
     return totals[:-1].searchsorted(uniform * totals[-1], side="right")
+
+
+def subsets(
+    items: Sequence[int] | np.ndarray, smallest: int = 1, most: int = 256
+) -> Iterator[tuple[tuple[int, ...], float]]:
+    """Up to `most` small subsets, and the whole, with shares that give each size the same total."""
+    for size in range(smallest, len(items)):
+        if (most := most - (count := comb(len(items), size))) < 0:
+            break
+        yield from ((subset, 1 / count) for subset in combinations(items, size))
+    yield tuple(items), 1.0

@@ -19,10 +19,10 @@ import numpy as np
 from scma.analysis.network import Law, Network
 from scma.analysis.pairs import SAMPLE, UserPairs
 from scma.importance import tilt
-from scma.importance.layout import Layout, Plan
+from scma.importance.layout import Layout, Plan, subsets
 
 _LARGEST_TABLE, _LARGEST_TENSOR, _MOST_MULTIPLICATIONS = 1 << 22, 1 << 25, 4 * 10**9
-_BATCH_ENTRIES = 1 << 17
+_BATCH_ENTRIES, _MOST_USER_SETS = 1 << 17, 64
 # A loose user has about M times the rivals. With this over M as its weight, it is loose in about a
 # third of the draws.
 _LOOSENESS = 0.5
@@ -46,10 +46,12 @@ class _Index:
         self._starts = self._counts.cumsum() - self._counts
         self.chances = self._counts / size
         self.chances[self.firm :] *= _LOOSENESS / size
-        self.of_pairs = np.array(
-            [np.arange(size**2) == group[0] for group in groups] + [sent == m for m in loose], float
-        )
-        """(values, pairs): sums a table over pairs into one over this index."""
+        firsts = [group[0] for group in groups]
+        self.needed = np.arange(size**2) if can_be_loose else np.array(firsts)
+        """The pairs that a table has to be computed for."""
+        rows = [self.needed == pair for pair in firsts] + [sent == m for m in loose]
+        self.of_needed = np.array(rows, float)
+        """(values, needed): sums such a table into one over this index."""
         self.of_flips = np.vstack([np.eye(size)[state], np.ones((int(can_be_loose), size))])
         """The same for one sent symbol, which leaves one loose value."""
         self.flip_chances = np.ones(len(self.of_flips))
@@ -74,27 +76,18 @@ class Pairs:
             self._indices[key] = _Index(words, state, can_be_loose)
         return self._indices[key]
 
-    @cached_property
-    def decays(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Each resource's blended decays and its flips, with an axis for each user's pairs."""
-        layout, size, tables = self.layout, self.layout.codebook.size, []
-        for k, on in enumerate(layout.users_on):
-            sent = flips = np.zeros((), int)
-            for j in on:
-                own = np.array(np.divmod(np.arange(size**2), size)) * layout.places[j, k]
-                sent, flips = np.add.outer(sent, own[0]), np.add.outer(flips, own[1])
-            blended = tilt.decays(layout.scene, k, sent.ravel(), flips.ravel()) @ self.blend
-            tables.append((blended.reshape(sent.shape), flips > 0))
-        return tables
-
     def union(self) -> list["PairMixture"]:
-        """All pairs, split by the first wrong user. That leaves the sent block itself out."""
-        users = self.layout.codebook.users
+        """All pairs, split by the first wrong user, which leaves the sent block itself out. If
+        they are too many, then those with few wrong users."""
+        users = range(self.layout.codebook.users)
         used = [k for k, on in enumerate(self.layout.users_on) if on]
-        return [
-            PairMixture(self, [RIGHT] * first + [WRONG] + [EITHER] * (users - first - 1), used)
-            for first in range(users)
-        ]
+        states = ([RIGHT] * j + [WRONG] + [EITHER] * (len(users) - j - 1) for j in users)
+        parts = [PairMixture(self, own, used) for own in states]
+        if all(part.fits for part in parts):
+            return parts
+        sets = (wrong for wrong, _ in subsets(users, most=_MOST_USER_SETS))
+        states = ([WRONG if j in wrong else RIGHT for j in users] for wrong in sets)
+        return [part for own in states if (part := PairMixture(self, own, used)).fits]
 
     def loose(self, resources: Sequence[int]) -> "PairMixture":
         """Each of these resources has a rival, and no other has."""
@@ -107,8 +100,7 @@ class PairMixture:
     def __init__(
         self, pairs: Pairs, states: list[slice], resources: Sequence[int], is_loose: bool = False
     ) -> None:
-        self.blend, self._pairs, self._is_loose = pairs.blend, pairs, is_loose
-        self._layout = pairs.layout
+        self.blend, self._layout, self._is_loose = pairs.blend, pairs.layout, is_loose
         self._on = {k: self._layout.users_on[k] for k in resources}
         users = sorted({j for on in self._on.values() for j in on})
         self._indices = {j: pairs.index(j, states[j], is_loose) for j in users}
@@ -119,9 +111,9 @@ class PairMixture:
 
     @property
     def fits(self) -> bool:
-        network, table = self._network, len(self._layout.scene.wrong) ** 2
-        is_small = table <= _LARGEST_TABLE and network.largest <= _LARGEST_TENSOR
-        return is_small and network.multiplications <= _MOST_MULTIPLICATIONS
+        tables = (math.prod(len(self._indices[j].needed) for j in on) for on in self._on.values())
+        is_small = max(tables) <= _LARGEST_TABLE and self._network.largest <= _LARGEST_TENSOR
+        return is_small and self._network.multiplications <= _MOST_MULTIPLICATIONS
 
     @property
     def bound(self) -> float:
@@ -130,11 +122,7 @@ class PairMixture:
 
     @cached_property
     def _law(self) -> Law:
-        tables = []
-        for k in self._on:
-            decays, has_rival = self._pairs.decays[k]
-            tables.append(self._table(k, decays * has_rival if self._is_loose else decays))
-        return self._network.law(tables)
+        return self._network.law([self._table(k) for k in self._on])
 
     def draw(self, uniform: np.ndarray) -> Plan:
         """From uniform numbers (n, J + K)."""
@@ -158,10 +146,19 @@ class PairMixture:
         ]
         return np.concatenate(sums) / self.bound
 
-    def _table(self, k: int, table: np.ndarray) -> np.ndarray:
+    def _table(self, k: int) -> np.ndarray:
+        """The blended decays."""
+        layout = self._layout
+        sent = flips = np.zeros((), int)
+        for j in self._on[k]:
+            own = np.array(np.divmod(self._indices[j].needed, layout.codebook.size))
+            own *= layout.places[j, k]
+            sent, flips = np.add.outer(sent, own[0]), np.add.outer(flips, own[1])
+        decays = tilt.decays(layout.scene, k, sent.ravel(), flips.ravel()) @ self.blend
+        table = decays.reshape(sent.shape) * (flips > 0 if self._is_loose else 1)
         for j in self._on[k]:
             index = self._indices[j]
-            matrix = index.of_pairs.T * (index.chances if self._homes[j] == k else 1)
+            matrix = index.of_needed.T * (index.chances if self._homes[j] == k else 1)
             table = np.tensordot(table, matrix, (0, 0))
         return table
 

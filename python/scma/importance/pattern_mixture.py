@@ -4,16 +4,10 @@ The sent block is drawn as it truly is, and each resource draws a rival by itsel
 only which of its users that rival may touch.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
-from math import comb
-
 import numpy as np
 
 from scma.importance import tilt
-from scma.importance.layout import Layout, Plan, pick
-
-_MOST_PATTERNS = 256
+from scma.importance.layout import Layout, Plan, pick, subsets
 
 
 class PatternMixture:
@@ -47,14 +41,3 @@ class PatternMixture:
             found, mean = sums[:, :, k] @ (sets[:, None] & ~kinds == 0)
             product *= np.divide(found, mean, out=np.ones_like(found), where=kinds > 0)[:, which]
         return product @ self._shares
-
-
-def subsets(
-    items: Sequence[int] | np.ndarray, smallest: int = 1, most: int = _MOST_PATTERNS
-) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Up to `most` small subsets, and the whole, with shares that give each size the same total."""
-    for size in range(smallest, len(items)):
-        if (most := most - (count := comb(len(items), size))) < 0:
-            break
-        yield from ((subset, 1 / count) for subset in combinations(items, size))
-    yield tuple(items), 1.0

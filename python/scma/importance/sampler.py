@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from scma.codebook import Codebook
 from scma.importance import tilt
 from scma.importance.counts import PLAIN_SHARE, WeightedCounts
-from scma.importance.layout import Layout, Plan, pick
+from scma.importance.layout import Layout, Plan, pick, subsets
 from scma.importance.pair_mixture import Pairs
-from scma.importance.pattern_mixture import PatternMixture, subsets
+from scma.importance.pattern_mixture import PatternMixture
 from scma.importance.scope import LEAST_RATE, check_link
 from scma.link.channel_models import ChannelLike, channel_model
 from scma.link.detector import Detector
@@ -24,9 +25,9 @@ from scma.memory import reused_buffers
 _UNION_SHARE, _BROAD_SHARE, _LOOSE_SHARE, _PATTERN_SHARE = 0.05, 0.1, 0.65, 0.15
 _SHARP = np.eye(len(tilt.STRENGTHS))[0]
 _STRENGTH_SHARES = np.array([1, 0.5, 0.25])
-_MOST_LOOSE_PARTS = 25
-_BATCH_GAINS, _BATCH_LIKELIHOODS = 1 << 16, 1 << 19
-_LEAST_BOUND = 1e-250
+_MOST_LOOSE_PARTS, _TYPICAL_POINTS = 25, 37
+_BATCH_GAINS, _BATCH_LIKELIHOODS = 1 << 18, 1 << 19
+_LEAST_BOUND, _LARGEST_DENSITY = 1e-250, 1e75
 
 
 class _Part(Protocol):
@@ -56,6 +57,8 @@ class Sampler:
         antennas = self._model.settings.get("antennas", 1)
         self._layout = Layout(codebook, self._model.observation.kind, antennas, n0)
         self._parts, shares = zip(*_mixture(self._layout), strict=True)
+        used = np.flatnonzero(codebook.graph.any(axis=1)).tolist()
+        self._is_whole = Pairs(self._layout, _SHARP).loose(used).fits  # The largest part.
         self._shares = np.array(shares) * (1 - PLAIN_SHARE) / sum(shares)
 
     def draw(self, seed: int, first: int, count: int) -> Blocks:
@@ -93,10 +96,10 @@ class Sampler:
             blends = {id(part.blend): part.blend for part in self._parts}
             blended = {key: np.tensordot(blend, powers, 1) for key, blend in blends.items()}
             for part, share in zip(self._parts, self._shares, strict=True):
-                with np.errstate(over="ignore"):
+                with np.errstate(over="ignore", invalid="ignore"):
                     own = part.density(sent, blended[id(part.blend)])
                 density[start : start + step] += share * own
-        return 1 / density
+        return 1 / np.fmin(density, _LARGEST_DENSITY)
 
     @reused_buffers()
     def count(
@@ -110,7 +113,7 @@ class Sampler:
         """The errors of blocks [first, first + count). Only those in error need their weights."""
         codebook = self._layout.codebook
         counts = WeightedCounts.empty(codebook.users, codebook.bits_per_codeword)
-        batch = max(_BATCH_GAINS * 4 // max(self._model.gain_count(codebook), 16), 16)
+        batch = max(_BATCH_GAINS // max(self._model.gain_count(codebook), 16), 16)
         for start in range(first, first + count, batch):
             if cancel and cancel.is_set():
                 break
@@ -118,17 +121,24 @@ class Sampler:
             wrong = hard_bits(detector.detect(blocks.seen)) != blocks.bits
             rows = np.unique(np.flatnonzero(wrong) // wrong[0].size)
             counts += WeightedCounts.of(wrong[rows], self.weights(blocks, rows), len(wrong))
-        return counts
+        return replace(counts, is_partial=not (self._is_whole and detector.is_compiled))
 
 
 def _mixture(layout: Layout) -> Iterator[tuple[_Part, float]]:
     """The parts that fit in memory, with their shares."""
-    broad = Pairs(layout, _broad_blend(layout))
+    # Gives each strength its share on a typical resource.
+    blend = _STRENGTH_SHARES / _doubt(layout)
+    broad = Pairs(layout, blend / blend.sum())
     yield PatternMixture(layout, broad.blend), _PATTERN_SHARE
     for pairs, share in ((Pairs(layout, _SHARP), _UNION_SHARE), (broad, _BROAD_SHARE)):
-        parts = [part for part in pairs.union() if part.fits and part.bound > _LEAST_BOUND]
+        parts = pairs.union()
         total = sum(part.bound for part in parts)
-        yield from ((part, share * part.bound / total) for part in parts)
+        if parts and total < LEAST_RATE:
+            raise ValueError(
+                f"{layout.codebook.name} has error rates below {LEAST_RATE:g} at this Eb/N0, "
+                "which is the limit of importance sampling; choose a lower one"
+            )
+        yield from ((p, share * p.bound / total) for p in parts if p.bound > _LEAST_BOUND)
     used = [k for k, on in enumerate(layout.users_on) if on]
     # Detectors with more iterations need more resources to mislead them, in more ways.
     sets = [(own, share * len(own) ** 2) for own, share in subsets(used, 2, _MOST_LOOSE_PARTS)]
@@ -137,19 +147,11 @@ def _mixture(layout: Layout) -> Iterator[tuple[_Part, float]]:
             yield part, _LOOSE_SHARE * share / sum(share for _, share in sets)
 
 
-def _broad_blend(layout: Layout) -> np.ndarray:
-    """Gives each strength about its share of the draws, on a typical resource."""
-    codebook, scene = layout.codebook, layout.scene
-    sent, flips = np.divmod(np.arange(codebook.size**2), codebook.size)
-    sent, flips, alone, by_level = sent[flips > 0], flips[flips > 0], 0.0, 0.0
-    for places in layout.places:
-        decays = [tilt.decays(scene, k, sent * at, flips * at) for k, at in enumerate(places) if at]
-        alone += np.prod(decays, axis=0)[:, 0].mean()
-        by_level += np.sum(decays, axis=(0, 1))
-    if alone < LEAST_RATE:
-        raise ValueError(
-            f"{codebook.name} has error rates near or below {LEAST_RATE:g} at this Eb/N0, which is "
-            "the limit of importance sampling; choose a lower one"
-        )
-    blend = _STRENGTH_SHARES / by_level
-    return blend / blend.sum()
+def _doubt(layout: Layout) -> np.ndarray:
+    """For each strength, the sum of all resources' rivals' decays, for a typical sent block."""
+    total = np.zeros(len(tilt.STRENGTHS))
+    for k, count in enumerate(layout.scene.counts):
+        flips = np.arange(1, count)
+        for sent in np.linspace(0, count - 1, _TYPICAL_POINTS).astype(int):
+            total += tilt.decays(layout.scene, k, np.full_like(flips, sent), flips).sum(axis=0)
+    return total / _TYPICAL_POINTS

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 
 from scma import Codebook, analysis, experiment
-from scma.experiment.descent import crossing
+from scma.experiment.search import crossing
 from scma.link import ErrorCounts
 from timing import Tables
 

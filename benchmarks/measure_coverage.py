@@ -2,6 +2,7 @@
 
 import argparse
 from math import comb
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -22,7 +23,7 @@ def _exact(ebn0_db: float, branches: int, antennas: int = 1) -> float:
     return p**order * sum(comb(order - 1 + k, k) * (1 - p) ** k for k in range(order))
 
 
-def _one(curve: Curve, ebn0_db: float, seed: int, **limits: float) -> Results:
+def _one(curve: Curve, ebn0_db: float, seed: int, **limits: Any) -> Results:
     return run(Sweep([curve], [ebn0_db], seed=seed, **limits), workers=1)
 
 
@@ -42,17 +43,32 @@ def _limits(counts: ErrorCounts) -> str:
 
 
 def _against_plain(name: str, channel: str, ebn0_db: float, bits: int) -> list:
-    plain = _one(Curve(name, channel), ebn0_db, 1, min_errors=bits, max_bits=bits).points[0]
-    sampled = _one(Curve(name, channel, importance=True), ebn0_db, 1, precision=0.03).points[0]
-    return [plain.curve.label, f"{ebn0_db:g}", f"{bits:.0e}", _limits(plain.bits), _limits(sampled.bits)]
+    plain = _one(
+        Curve(Codebook.load(name), channel), ebn0_db, 1, min_errors=bits, max_bits=bits
+    ).points[0]
+    sampled = _one(
+        Curve(Codebook.load(name), channel, importance=True), ebn0_db, 1, precision=0.03
+    ).points[0]
+    return [
+        plain.curve.label,
+        f"{ebn0_db:g}",
+        f"{bits:.0e}",
+        _limits(plain.bits),
+        _limits(sampled.bits),
+    ]
 
 
 def _crossings(curve: Curve, target: float, seeds: int) -> list:
     truth = brentq(lambda db: np.log(_exact(db, 4) / target), 0, 60)
     found = [_one(curve, 6, seed, target=target).crossings()[0] for seed in range(seeds)]
-    misses, errors = np.array([(x.db - truth, x.error) for x in found]).T
+    misses, errors = np.array([(x.db - truth, x.error) for x in found if x]).T
     figures = f"{truth:.3f}", f"{misses.mean():+.3f}", f"{errors.mean():.3f}"
-    return [f"{target:g}", curve.importance, *figures, f"{(abs(misses) <= errors).sum()} of {seeds}"]
+    return [
+        f"{target:g}",
+        curve.importance,
+        *figures,
+        f"{(abs(misses) <= errors).sum()} of {seeds}",
+    ]
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
@@ -62,9 +78,9 @@ def tables(arguments: argparse.Namespace) -> Tables:
             _coverage(Curve(_BPSK, importance=True), 34, 100, _exact(34, 4)),
             _coverage(Curve(_BPSK, "uplink", importance=True), 60, 100, _exact(60, 2)),
             _coverage(Curve(_BPSK, Ssd(antennas=2), importance=True), 30, 100, _exact(30, 4, 2)),
-            _coverage(Curve("p-cb1", importance=True), 30, 60),
-            _coverage(Curve("p-cb1", iterations=2, importance=True), 30, 30),
-            _coverage(Curve("p-cb3", iterations=3, importance=True), 36, 15),
+            _coverage(Curve(Codebook.load("p-cb1"), importance=True), 30, 60),
+            _coverage(Curve(Codebook.load("p-cb1"), iterations=2, importance=True), 30, 30),
+            _coverage(Curve(Codebook.load("p-cb3"), iterations=3, importance=True), 36, 15),
         ],
     )
     yield (

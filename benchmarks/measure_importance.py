@@ -7,6 +7,7 @@ import numpy as np
 
 import scma
 from scma import experiment
+from scma.importance.counts import WeightedCounts
 from scma.importance.sampler import Sampler
 from scma.link.mapping import hard_bits
 from timing import Tables, peak_megabytes
@@ -32,9 +33,14 @@ def _run(curve: experiment.Curve, ebn0_db: float, **limits: int) -> tuple[float,
 
 def _saving(name: str, channel: str, ebn0_db: float) -> list:
     """A plain run is timed on its first bits. Its burst size comes from the weighted counts."""
-    seconds, point = _run(experiment.Curve(name, channel, importance=True), ebn0_db)
-    trial_seconds, trial = _run(experiment.Curve(name, channel), ebn0_db, max_bits=2 * 10**7)
+    seconds, point = _run(
+        experiment.Curve(scma.Codebook.load(name), channel, importance=True), ebn0_db
+    )
+    trial_seconds, trial = _run(
+        experiment.Curve(scma.Codebook.load(name), channel), ebn0_db, max_bits=2 * 10**7
+    )
     counts = point.bits
+    assert isinstance(counts, WeightedCounts)
     bits = (1.96 / _PRECISION) ** 2 * counts.plain_squares / counts.score / counts.rate
     plain = trial_seconds * bits / trial.bits.total
     reach = counts.interval()[1] / counts.rate - 1
@@ -58,7 +64,9 @@ def _early_stop(name: str, channel: str, ebn0_db: float, batches: int) -> list:
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
-    _run(experiment.Curve("p-cb1", importance=True), 0)  # Loads the compiled loops.
+    _run(
+        experiment.Curve(scma.Codebook.load("p-cb1"), importance=True), 0
+    )  # Loads the compiled loops.
     yield (
         ["Curve", "Eb/N0", "BER", "Interval", "CPU s", "Plain CPU s, to 15%", "Saving"],
         [_saving(*point) for point in _POINTS],

@@ -6,7 +6,7 @@ import numpy as np
 
 import scma
 from scma import experiment
-from scma.experiment.descent import crossing
+from scma.experiment.search import crossing
 from scma.link.ldpc import DECODERS
 from timing import Tables, Trial, best_rates, command, on_instruction_set, timed
 

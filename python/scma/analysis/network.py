@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -62,8 +63,10 @@ class Network:
 
 
 class Law:
-    """Draws a network's indices from the last product down to the first: each step draws those
-    that its product summed over, given those that it kept."""
+    """Draws a network's indices, from the last product down to the first.
+
+    Each step draws the indices that its product summed over, given those that it kept.
+    """
 
     def __init__(self, tree: Tree, products: dict[Tree, _Tensor]) -> None:
         self._steps: list[list[_Tensor]] = []
@@ -76,7 +79,7 @@ class Law:
         self._shape, self._cumulative = table.shape[1:], np.cumsum(table, out=table.reshape(-1))
         self.total = float(self._cumulative[-1])
 
-    def draw(self, uniform: np.ndarray) -> dict[Hashable, np.ndarray]:
+    def draw(self, uniform: np.ndarray) -> dict[Any, np.ndarray]:
         """n values of each index, from uniform numbers with n rows and a column for each tensor."""
         flat = self._cumulative[:-1].searchsorted(uniform[:, 0] * self.total, side="right")
         known = dict(zip(self._names, np.unravel_index(flat, self._shape), strict=True))

@@ -219,7 +219,7 @@ def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
     return [
         (name_or_part("detector", name), damping)
         for name in names
-        for damping in dict.fromkeys(name == EPA and arguments.damping or [None])
+        for damping in dict.fromkeys((name == EPA and arguments.damping) or [None])
     ]
 
 

@@ -18,7 +18,9 @@ def _crossings(results: Results) -> list[tuple[str, Crossing | None]]:
 
 def _with_limits(name: str, found: Crossing | None) -> dict[str, float | None]:
     ends = {"": 0, "_low": -1, "_high": 1}
-    return {name + end: found and found.db + side * found.error for end, side in ends.items()}
+    return {
+        name + end: found.db + side * found.error if found else None for end, side in ends.items()
+    }
 
 
 def target_facts(results: Results) -> dict[str, Any]:
@@ -27,7 +29,11 @@ def target_facts(results: Results) -> dict[str, Any]:
         "target": results.sweep.target,
         "crossings": [{"label": label, **_with_limits("ebn0_db", x)} for label, x in crossings],
         "gains": [
-            {"of": label, "over": other, **_with_limits("gain_db", ours and theirs and theirs - ours)}
+            {
+                "of": label,
+                "over": other,
+                **_with_limits("gain_db", ours and theirs and theirs - ours),
+            }
             for (label, ours), (other, theirs) in combinations(crossings, 2)
         ],
     }

@@ -58,7 +58,9 @@ class PointProgress:
         self._results = results
         self._most = results.sweep.most_trials(point.curve)
         curve = point.curve
-        frame_cost = relative_cost(curve.codebook, curve.trial_blocks, bool(curve.coding), curve.algorithm)
+        frame_cost = relative_cost(
+            curve.codebook, curve.trial_blocks, bool(curve.coding), curve.algorithm
+        )
         self._cost = frame_cost * curve.trial_frames
         self._boundary = 0
         self._early: dict[int, tuple[ErrorCounts, ErrorCounts]] = {}

@@ -148,7 +148,9 @@ def _counts_from_dict(content: dict[str, Any], empty: ErrorCounts) -> ErrorCount
     if not isinstance(empty, WeightedCounts):
         return empty + ErrorCounts(empty.width, errors, trials, squares)
     scores = tuple(checks.real("a score", value, 0, 1e300) for value in content["user_scores"])
-    sums = {name: checks.real(name, content[name], 0, 1e300) for name in _WEIGHTED_SUMS}
+    sums: dict[str, Any] = {
+        name: checks.real(name, content[name], 0, 1e300) for name in _WEIGHTED_SUMS
+    }
     if len(scores) != len(errors) or len({bool(sum(scores)), *map(bool, sums.values())}) > 1:
         raise ValueError("a point's weighted sums do not agree")
     counts = WeightedCounts(empty.width, errors, trials, squares, user_scores=scores)

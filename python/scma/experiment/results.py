@@ -37,7 +37,9 @@ class Point:
     def empty(cls, curve: Curve, ebn0_db: float, is_scout: bool = False) -> Point:
         none, frames = (0,) * curve.codebook.users, curve.trial_frames
         spoiled = -(-curve.model.coherence // curve.trial_blocks)
-        bits, blocks = (ErrorCounts(frames * w, none, reach=spoiled * w) for w in (curve.user_bits, 1))
+        bits, blocks = (
+            ErrorCounts(frames * w, none, reach=spoiled * w) for w in (curve.user_bits, 1)
+        )
         if curve.importance:
             bits = WeightedCounts.empty(len(none), bits.width)
         return cls(curve, ebn0_db, bits, blocks, is_scout)
@@ -60,7 +62,9 @@ class Results:
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
         is_scout = sweep.target is not None
-        self.points = [Point.empty(c, ebn0, is_scout) for c in sweep.curves for ebn0 in sweep.ebn0_db]
+        self.points = [
+            Point.empty(c, ebn0, is_scout) for c in sweep.curves for ebn0 in sweep.ebn0_db
+        ]
         self._lengths = [len(sweep.ebn0_db)] * len(sweep.curves)
         self.stored_version: int | None = None
         """The format's version, if these came from a file."""
@@ -69,7 +73,11 @@ class Results:
         return [self.points[a:b] for a, b in pairwise(accumulate(self._lengths, initial=0))]
 
     def set_points(self, by_curve: list[list[Point]]) -> None:
-        """In the search for a target, each curve has points of its own."""
+        """Replace the points. In the search for a target, each curve has its own.
+
+        Args:
+            by_curve: A list of points for each of the sweep's curves.
+        """
         points = [point for own in by_curve for point in sorted(own, key=lambda p: p.ebn0_db)]
         vars(self).update(points=points, _lengths=list(map(len, by_curve)))
 
@@ -90,7 +98,11 @@ class Results:
         return search.next_points(points, self.sweep.target)
 
     def crossings(self) -> list[search.Crossing | None]:
-        """Where each curve reaches the sweep's target; None if it does not, or not yet."""
+        """Where the curves reach the sweep's target.
+
+        Returns:
+            One for each curve; None where it does not reach the target, or not yet.
+        """
         if (target := self.sweep.target) is None:
             raise ValueError("these results are not from a sweep with a target")
         return [
@@ -139,7 +151,10 @@ class Results:
             row[f"user_{rate}"] = counts.user_rates
         row |= {"upper_limit": point.bits.errors == 0, "complete": self.is_done(point)}
         if isinstance(point.bits, WeightedCounts):
-            row |= {"heavy_tailed": point.bits.is_heavy_tailed, "importance_helps": point.bits.helps}
+            row |= {
+                "heavy_tailed": point.bits.is_heavy_tailed,
+                "importance_helps": point.bits.helps,
+            }
             row |= {"may_be_low": point.bits.may_be_low, "plain_bits": point.bits.plain_bits}
         if self.sweep.target:
             row["scout"] = point.is_scout

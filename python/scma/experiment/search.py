@@ -24,7 +24,14 @@ _SCOUTS_SPAN, _WIDEST_SPAN, _SPAN = 30, 8, 3
 
 @dataclass(frozen=True)
 class Crossing:
-    """An Eb/N0 in dB, or a difference of two, with the half-width of its 95% interval."""
+    """An Eb/N0 in dB, or a difference of two, with the half-width of its 95% interval.
+
+    Subtracting a better curve's crossing from a worse one's gives its gain.
+
+    Attributes:
+        db: The value, in dB.
+        error: Half the interval's width, in dB.
+    """
 
     db: float
     error: float
@@ -79,7 +86,10 @@ def _close_in(points: list[Point], target: float, span: float) -> list[float]:
         return [round((above.ebn0_db + below.ebn0_db) / 2, 2)]
     is_short = points[-1].deciding.rate >= target
     inner, end = (points * 2)[-2:] if is_short else (points * 2)[1::-1]
-    step = abs(end.ebn0_db - inner.ebn0_db) * (2 if end.is_scout or len(points) > 2 else 1) or _FIRST_STEP_DB
+    step = (
+        abs(end.ebn0_db - inner.ebn0_db) * (2 if end.is_scout or len(points) > 2 else 1)
+        or _FIRST_STEP_DB
+    )
     place = end.ebn0_db + min(max(step, _GRAIN_DB), _LONGEST_STEP_DB) * (1 if is_short else -1)
     return [round(place, 2)] if (place <= HIGHEST_DB if is_short else place >= LOWEST_DB) else []
 

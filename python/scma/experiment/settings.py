@@ -238,7 +238,14 @@ class Curve:
 
 
 _KERNEL_OPTIONS = ("iterations", "schedule", "early_stop")
-_SAMPLED_SETTINGS = "codebook", "codewords", "channel", "algorithm_fingerprint", "engine", "importance"
+_SAMPLED_SETTINGS = (
+    "codebook",
+    "codewords",
+    "channel",
+    "algorithm_fingerprint",
+    "engine",
+    "importance",
+)
 _BUILT_IN_OPTIONS = {"algorithm": _KERNEL_OPTIONS, "code": ("decoder",)}
 
 

@@ -147,4 +147,6 @@ class WeightedCounts(ErrorCounts):
         if not self.score_squares:
             return min(searched, 0.5)
         reach = self.interval()[1] / self.rate - 1
-        return min(searched, self._lightness if self.is_heavy_tailed else np.inf, (precision / reach) ** 2)
+        return min(
+            searched, self._lightness if self.is_heavy_tailed else np.inf, (precision / reach) ** 2
+        )

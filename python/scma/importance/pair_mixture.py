@@ -164,7 +164,8 @@ class PairMixture:
 
     def _block_table(self, k: int, likelihoods: np.ndarray) -> np.ndarray:
         # The blocks' axis goes last, so that each step is a few long matrix products.
-        table, shape = likelihoods[:, : self._layout.scene.counts[k]].T.copy(), []
+        table = likelihoods[:, : self._layout.scene.counts[k]].T.copy()
+        shape: list[int] = []
         table[0] *= not self._is_loose
         for j in reversed(self._on[k]):
             index = self._indices[j]

@@ -1,4 +1,4 @@
-"""What the sampler covers. Settings are allowed by name, so a new one is refused until it is here."""
+"""What the sampler covers. Settings are allowed by name, so a new one is refused at first."""
 
 from scma.codebook import Codebook
 from scma.link.channel_models import Awgn, ChannelModel, Rayleigh, Ssd, Uplink, describe

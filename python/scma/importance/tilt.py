@@ -30,7 +30,7 @@ class Scene(NamedTuple):
     antennas: int
     n0: float
     points: np.ndarray
-    """(K, points, G): the part of a point that meets each of its G gains. G is 1 but on the uplink."""
+    """(K, points, G): what meets each of a resource's G gains. G is 1 except on the uplink."""
     counts: np.ndarray
     """(K,): how many points each resource has."""
     wrong: np.ndarray
@@ -88,7 +88,7 @@ def choose_rivals(
     free: np.ndarray,
     uniform: np.ndarray,
 ) -> np.ndarray:
-    """Draw the `free` bits of the flips, in place, and return the strengths' levels. All are (n, K).
+    """Draw the `free` bits of the flips, in place, and return the strengths' levels, all (n, K).
 
     Each rival and strength has a chance in proportion to its decay times its part of the `blend`.
     """
@@ -132,7 +132,10 @@ def transmit(
             shrink = 1 / math.sqrt(1 + _slope(level, n0) * first)
             for r in range(antennas):
                 if kind == SSD:
-                    gain, shrink_q = gains[i, r, k, 0], 1 / math.sqrt(1 + _slope(level, n0) * second)
+                    gain, shrink_q = (
+                        gains[i, r, k, 0],
+                        1 / math.sqrt(1 + _slope(level, n0) * second),
+                    )
                     gains[i, r, k, 0] = complex(gain.real * shrink, gain.imag * shrink_q)
                 elif kind == DOWNLINK:
                     gains[i, r, k, 0] *= shrink

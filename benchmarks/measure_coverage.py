@@ -1,4 +1,4 @@
-"""Whether importance sampling and the search for a target are unbiased, and their intervals cover."""
+"""The bias and the intervals of importance sampling, and of the search for a target."""
 
 import argparse
 from math import comb

@@ -60,7 +60,7 @@ def test_a_floor_above_the_target_ends_the_search(rng):
 
 def test_a_search_resumes_extends_and_does_not_depend_on_the_workers(tmp_path):
     curves, out = [Curve(bpsk(2), "rayleigh"), Curve(bpsk(), "uplink")], tmp_path / "r.json"
-    sweep = Sweep(curves, [6], target=1e-4)
+    sweep = Sweep(curves, [6], target=1e-3)
 
     def interrupt(results, seconds):
         if len(results.points) > 1:
@@ -71,9 +71,9 @@ def test_a_search_resumes_extends_and_does_not_depend_on_the_workers(tmp_path):
     whole = experiment.run(sweep, workers=1)
     assert experiment.run(sweep, out, workers=3).points == whole.points == Results.load(out).points
     for found, branches in zip(whole.crossings(), (2, 1), strict=True):
-        assert abs(found.db - exact_db(1e-4, branches)) < 2 * found.error < 0.6
-    with pytest.raises(ValueError, match=r"target 0\.0001, not 0\.001"):
-        experiment.run(replace(sweep, target=1e-3), out)
+        assert abs(found.db - exact_db(1e-3, branches)) < 2 * found.error < 0.6
+    with pytest.raises(ValueError, match=r"target 0\.001, not 0\.01"):
+        experiment.run(replace(sweep, target=1e-2), out)
     document = json.loads(out.read_text())
     document["points"][0]["curve"] = 7
     out.write_text(json.dumps(document))

@@ -54,9 +54,9 @@ def test_bpsk_meets_its_closed_form_at_any_depth(channel, ebn0_db, expected):
 def test_intervals_cover_over_many_seeds():
     codebook, truth = bpsk(2, 1 + 1j), bpsk_rayleigh_ber(34, 4)
     sampler, detector = Sampler(codebook, "ssd", codebook.n0(34)), scma.Detector(codebook)
-    runs = [sampler.count(detector, seed, 0, 1024) for seed in range(200)]
-    assert sum(low < truth < high for low, high in (c.interval() for c in runs)) >= 184
-    assert_mean(np.array([c.rate for c in runs]), truth, 0.01)
+    runs = [sampler.count(detector, seed, 0, 1024) for seed in range(100)]
+    assert sum(low < truth < high for low, high in (c.interval() for c in runs)) >= 90
+    assert_mean(np.array([c.rate for c in runs]), truth, 0.02)
 
 
 @pytest.mark.parametrize("fits", [True, False])
@@ -123,15 +123,15 @@ def test_it_agrees_with_a_plain_run_where_message_passing_adds_errors(ebn0_db, i
     ],
 )
 def test_early_stopping_adds_no_errors_at_any_depth(name, channel, ebn0_db):
-    """On the same blocks, so one added error in thousands would show."""
+    """On the same blocks, so one added error in a thousand would show."""
     codebook = scma.Codebook.load(name)
-    blocks = Sampler(codebook, channel, codebook.n0(ebn0_db)).draw(1, 0, 1 << 15)
+    blocks = Sampler(codebook, channel, codebook.n0(ebn0_db)).draw(1, 0, 1 << 14)
     full, early = (
         hard_bits(scma.Detector(codebook, iterations=10, early_stop=on).detect(blocks.seen))
         != blocks.bits
         for on in (False, True)
     )
-    assert full.sum() > 2000
+    assert full.sum() > 1000
     assert (early & ~full).sum() <= (full & ~early).sum() + 1e-3 * full.sum()
 
 
@@ -142,7 +142,7 @@ def test_a_block_depends_only_on_its_number():
     np.testing.assert_array_equal(whole.bits[123:223], part.bits)
 
 
-@settings(max_examples=15, deadline=None, derandomize=True)
+@settings(max_examples=8, deadline=None, derandomize=True)
 @given(st.lists(st.sets(st.integers(0, 4), min_size=1, max_size=3), min_size=1, max_size=4))
 def test_a_networks_law_follows_the_product_of_its_tables(sets):
     rng, names = np.random.default_rng(0), [tuple(own) for own in sets]

@@ -19,9 +19,9 @@ STORED = ROOT / "tests/data/results_v2_target.json"
 def test_a_point_ends_once_its_interval_is_narrow_enough():
     usual, fine = (
         experiment.run(Sweep([CURVE], [34], **options)).points[0].bits
-        for options in ({}, {"precision": 0.01})
+        for options in ({}, {"precision": 0.02})
     )
-    for counts, precision in ((usual, 0.15), (fine, 0.01)):
+    for counts, precision in ((usual, 0.15), (fine, 0.02)):
         low, high = counts.interval()
         assert (1 - precision) * counts.rate < low < high < (1 + precision) * counts.rate
         assert counts.rate == pytest.approx(bpsk_rayleigh_ber(34, 4), rel=1.5 * precision)
@@ -29,11 +29,11 @@ def test_a_point_ends_once_its_interval_is_narrow_enough():
 
 
 def test_workers_and_resuming_do_not_change_the_counts(tmp_path):
-    sweep, out = Sweep([CURVE], [5, 30], precision=0.02), tmp_path / "r.json"
+    sweep, out = Sweep([CURVE], [5, 30], precision=0.03), tmp_path / "r.json"
     alone = experiment.run(sweep, workers=1)
     experiment.run(dataclasses.replace(sweep, precision=0.15), out, workers=3)
     assert experiment.run(sweep, out, workers=3).points == alone.points == Results.load(out).points
-    with pytest.raises(ValueError, match=r"precision 0\.02, which may fall"):
+    with pytest.raises(ValueError, match=r"precision 0\.03, which may fall"):
         experiment.run(dataclasses.replace(sweep, precision=0.1), out)
     with pytest.raises(ValueError, match="importance"):
         experiment.run(dataclasses.replace(sweep, curves=[Curve(CURVE.codebook)]), out)

@@ -63,7 +63,7 @@ def results_table(results: Results, per_user: bool = False, most: int | None = N
         row = [label, f"{point.ebn0_db:g}", _rate(counts), interval, counts.errors]
         row += [counts.total, _rate(point.bits)] if coded else [counts.total]
         row += [" ".join(f"{rate:.1e}" for rate in counts.user_rates)] if per_user else []
-        rows.append(row + [_note(point)] if has_notes else row)
+        rows.append([*row, _note(point)] if has_notes else row)
     return table(headings, rows)
 
 

@@ -62,7 +62,7 @@ def warnings(results: Results) -> Iterator[str]:
         if crossings and not crossings[index]:
             first, last = points[0], points[-1]
             yield (
-                f"{label!r} was not found at {sweep.target:g}: its rate is {first.deciding.rate:.1e} "
+                f"{label!r} misses {sweep.target:g}: its rate is {first.deciding.rate:.1e} "
                 f"at {first.ebn0_db:g} dB, and {last.deciding.rate:.1e} at {last.ebn0_db:g} dB"
             )
         full = {p.ebn0_db: p for p in points if not p.is_scout}

@@ -307,9 +307,10 @@ class Sweep:
         errors = min(self.min_errors, _LEAST_TARGET_ERRORS)
         bits = errors / target * (curve.user_bits if curve.coding else 1)
         if not curve.importance and round(bits) > self.max_bits:
+            other_way = "" if curve.coding else ", or use importance sampling"
             raise ValueError(
                 f"the target {target:g} needs at least {bits:.1e} bits at a point, and max_bits is "
-                f"{self.max_bits:.1e}; raise that{'' if curve.coding else ', or use importance sampling'}"
+                f"{self.max_bits:.1e}; raise that{other_way}"
             )
 
     def most_trials(self, curve: Curve) -> int:

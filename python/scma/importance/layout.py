@@ -67,7 +67,7 @@ class Layout:
         return packed, y
 
     def pack(self, true: Observation, gains: np.ndarray, y: np.ndarray) -> Observation:
-        """The reverse. `true` gives the shapes, and the gains of users that are not on a resource."""
+        """The reverse. `true` gives the shapes, and users' gains where they are silent."""
         shape, n0 = true.y.shape, true.n0
         precision = np.complex64 if n0 > _LEAST_SINGLE_NOISE * self.codebook.energy else complex
         y, gains = y.reshape(shape).astype(precision), gains.astype(precision)

@@ -49,7 +49,7 @@ class Blocks(NamedTuple):
 
 
 class Sampler:
-    """For one link at one N0. The blocks depend on the seed and their numbers, not on a detector."""
+    """For one link at one N0. A block depends only on the seed and on its number."""
 
     def __init__(self, codebook: Codebook, channel: ChannelLike, n0: float) -> None:
         self._model = channel_model(channel)

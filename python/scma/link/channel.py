@@ -91,8 +91,9 @@ class Channel:
         kernels.add_faded_parts(self._at_antennas(x), gain_i, gain_q, y)
         if leaks:
             with_i, with_q = neighbours or (x, x)
-            y.real += (leaks[0] * self._at_antennas(x.real + 1j * with_i.imag)).real
-            y.imag += (leaks[1] * self._at_antennas(with_q.real + 1j * x.imag)).imag
+            with np.errstate(invalid="ignore"):  # An infinite x spoils its own block, silently.
+                y.real += (leaks[0] * self._at_antennas(x.real + 1j * with_i.imag)).real
+                y.imag += (leaks[1] * self._at_antennas(with_q.real + 1j * x.imag)).imag
         return y, gain_i, gain_q
 
     def downlink(
@@ -165,7 +166,6 @@ def _direct_share(fading: Fading, k_factor: float | None) -> float:
     if fading.profile or fading.direct_share:
         raise ValueError(
             f"{fading.mode} takes no K-factor, since it fixes its own line of sight"
-            + ("; tdl-d and tdl-e have one" if fading.profile else "")
         )
     decibels = checks.real("the K-factor in dB", k_factor, -_LARGEST_K_FACTOR, _LARGEST_K_FACTOR)
     return 1 / (1 + 10 ** (-decibels / 10))

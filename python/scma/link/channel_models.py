@@ -44,6 +44,7 @@ class ChannelModel:
     per_user: ClassVar[bool] = False
     """Whether it takes each user's codewords (n, K, J), or their sum (n, K)."""
     fades: ClassVar[bool] = True
+    _kernel_channel: ClassVar[Any] = None
 
     def transmit(
         self,
@@ -63,15 +64,23 @@ class ChannelModel:
     def check_fits(self, codebook: Codebook) -> None:
         """Refuse a codebook that the settings do not suit."""
 
+    def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
+        """The noise variance that the receiver is told."""
+        return n0
+
+    @property
+    def antenna_count(self) -> int:
+        return self.settings.get("antennas", 1)
+
     def gain_count(self, codebook: Codebook) -> int:
         """How many gains one block has."""
         senders = codebook.users if self.per_user else 1
-        return self.settings.get("antennas", 1) * codebook.resources * senders
+        return self.antenna_count * codebook.resources * senders
 
     @property
     def fused(self) -> Any:
         """The compiled loop's name for this channel, if it has it with these settings."""
-        return None
+        return None if self.settings.keys() - {"antennas"} else self._kernel_channel
 
     @property
     def coherence(self) -> int:
@@ -172,6 +181,7 @@ class Awgn(ChannelModel):
     antennas: int = field(default=1, kw_only=True)
 
     name, title, observation, fades = "awgn", "AWGN", AwgnObservation, False
+    _kernel_channel = kernels.Channel.SSD
 
     def __post_init__(self) -> None:
         vars(self).update(antennas=check_antennas(self.antennas))
@@ -187,10 +197,6 @@ class Awgn(ChannelModel):
     ) -> Observation:
         channel = Channel(seed, Fading("awgn"), antennas=self.antennas)
         return Observation.awgn(channel.downlink(x, n0, first, out=out and [out[0], None])[0], n0)
-
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.SSD
 
     def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
         squares = self.branches(differences)
@@ -225,7 +231,6 @@ class FadingModel(ChannelModel):
     def __post_init__(self) -> None:
         if not isinstance(self.fading, Fading):
             raise ValueError(f"fading must be a scma.link.Fading, not {self.fading!r}")
-        checks.choice("the fading mode", self.fading.mode, FADINGS)
         # Without the settings that its mode ignores, equal channels compare equal.
         object.__setattr__(self, "fading", Fading(self.fading.mode, **self.fading.settings))
         channel = self._channel(0)
@@ -248,8 +253,7 @@ class FadingModel(ChannelModel):
         senders = codebook.users if self.per_user else 1
         self.fading.check_size(self.antennas, codebook.resources, senders)
 
-    def assumed_n0(self, n0: float, codebook: Codebook | None) -> float | np.ndarray:
-        """The noise variance that the receiver is told."""
+    def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
         if not self.csi_error:
             return n0
         if codebook is None:
@@ -260,6 +264,10 @@ class FadingModel(ChannelModel):
     def has_union_bound(self) -> bool:
         # A delay line ties the resources together, so the sum over pairs no longer factorises.
         return not self.csi_error and not self.fading.profile
+
+    @property
+    def has_theory(self) -> bool:
+        return super().has_theory and not self.fading.direct_share
 
     def decay(self, differences: Sequence[np.ndarray]) -> Callable[[float], np.ndarray]:
         squares, direct = self.branches(differences), self._channel(0).direct_share
@@ -313,6 +321,7 @@ class Rayleigh(FadingModel):
     """Conventional SCMA on the downlink: one complex gain for each resource."""
 
     name, title, observation = "rayleigh", "conventional", DownlinkObservation
+    _kernel_channel = kernels.Channel.DOWNLINK
 
     def transmit(
         self,
@@ -325,10 +334,6 @@ class Rayleigh(FadingModel):
     ) -> Observation:
         y, h = self._channel(seed).downlink(x, n0, first, out=out)
         return Observation.downlink(y, h, self.assumed_n0(n0, codebook))
-
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.DOWNLINK
 
     def faded(self, differences: Sequence[np.ndarray], draws: Sequence[np.ndarray]) -> np.ndarray:
         return reduce(np.add, (draws[0] * difference for difference in differences))
@@ -345,6 +350,7 @@ class Uplink(FadingModel):
     user_powers: tuple[float, ...] | None = field(default=None, kw_only=True)
 
     name, title, observation, per_user = "uplink", "uplink", UplinkObservation, True
+    _kernel_channel = kernels.Channel.UPLINK
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -377,10 +383,6 @@ class Uplink(FadingModel):
             h *= amplitudes
         return Observation.uplink(y, h, self.assumed_n0(n0, codebook))
 
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.UPLINK
-
     def branches(self, differences: Sequence[np.ndarray]) -> list[np.ndarray]:
         return [reduce(np.add, (np.abs(difference) ** 2 for difference in differences))]
 
@@ -402,6 +404,7 @@ class Ssd(FadingModel):
     delay: int | None = None
 
     name, title, observation = "ssd", "SSD", SsdObservation
+    _kernel_channel = kernels.Channel.SSD
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -430,10 +433,6 @@ class Ssd(FadingModel):
             x, n0, first, delay=self.delay, neighbours=neighbours, out=out
         )
         return Observation.ssd(y, gain_i, gain_q, self.assumed_n0(n0, codebook))
-
-    @property
-    def fused(self) -> Any:
-        return None if self.settings else kernels.Channel.SSD
 
     @property
     def memory(self) -> int:
@@ -519,6 +518,12 @@ CHANNELS: dict[str, ChannelModel] = {m.name: m for m in (Ssd(), Rayleigh(), Awgn
 _OTHER_NAMES = {"conventional": "rayleigh", "downlink": "rayleigh"}
 
 ChannelLike: TypeAlias = str | ChannelModel | UserPart | Callable[..., Observation]
+
+
+def downlink_model(mode: str) -> ChannelModel:
+    """The model for the channel block's `mode`: the paper's SSD, or a physical way of fading."""
+    models = {Ssd.name: Ssd(), **{name: Rayleigh(Fading(name)) for name in FADING_MODES}}
+    return models[checks.choice("mode", mode, models)]
 
 
 def channel_model(channel: ChannelLike) -> ChannelModel:

@@ -64,9 +64,8 @@ class Detector:
     Each method takes n blocks and returns float32 LLRs (n, J, log2 M), ln P(0)/P(1), limited to
     +-LLR_LIMIT. `n0` is the complex noise variance: a number, or (n,), (n, 1), (K,), (1, K) or
     (n, K). `prior` holds LLRs in the result's shape. With `extrinsic`, each bit's own prior is left
-    out of its result. A block with a NaN or infinite sample or gain gets zero LLRs.
-
-    With R receive antennas, up to 16, y and the gains have one more axis: (n, R, K).
+    out of its result. A block with a NaN or infinite sample or gain gets zero LLRs. For up
+    to 16 receive antennas, give y and the gains one more axis, after the first.
     """
 
     def __init__(
@@ -135,6 +134,15 @@ class Detector:
             return self._run_epa(seen, known, bool(extrinsic))
         return self._run_kernel(self.kernel_arguments(), seen, known, bool(extrinsic))
 
+    def feed_back(self, seen: Observation, prior: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """The extrinsic LLRs of whole frames, for the users that are not yet `known` (frames, J).
+
+        The known users' priors must be certain. Their LLRs come back meaningless.
+        """
+        if not self.is_compiled:
+            return self.detect(seen, prior, extrinsic=True)
+        return self._run_kernel(self.kernel_arguments(), seen, prior, True, known)
+
     def flips(self, seen: Observation, word: np.ndarray) -> np.ndarray:
         """Each bit's LLR if all others are as the signs of `word`, (n, J, log2 M), say.
 
@@ -142,10 +150,6 @@ class Detector:
         """
         if not self.is_compiled:
             return self.detect(seen, np.copysign(np.float32(LLR_LIMIT), word), extrinsic=True)
-        seen.check_fits(self.codebook.resources, self.codebook.users)
-        checks.shape(
-            "word", word, (len(seen), self.codebook.users, self.codebook.bits_per_codeword)
-        )
         settings = kernels.DetectorSettings(kernels.Algorithm.FLIPS, 1, False, False)
         return self._run_kernel((*self._graphs, settings), seen, word, True)
 
@@ -224,7 +228,12 @@ class Detector:
         return array
 
     def _run_kernel(
-        self, arguments: tuple, seen: Observation, prior: np.ndarray | None, extrinsic: bool
+        self,
+        arguments: tuple,
+        seen: Observation,
+        prior: np.ndarray | None,
+        extrinsic: bool,
+        known: np.ndarray | None = None,
     ) -> np.ndarray:
         antennas = receive_antennas(seen.y, seen.resources)
         channel, is_complex = _KERNEL_CHANNELS[type(seen)]
@@ -242,6 +251,7 @@ class Detector:
             _rows(np.atleast_2d(seen.n0)),
             None if prior is None else _rows(prior),
             extrinsic,
+            known,
         )
         with self._lock:
             self.invalid_blocks += invalid

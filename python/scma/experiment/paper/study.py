@@ -15,6 +15,7 @@ from scma.experiment.results import Results
 from scma.experiment.runner import run
 from scma.experiment.search import Crossing
 from scma.experiment.settings import Coding, Curve, Sweep
+from scma.link.channel_models import ChannelLike
 
 _log = logging.getLogger("scma")
 
@@ -31,6 +32,7 @@ _BASELINE_NAMES = {
 }
 _UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
 _CODED_SURPLUS = 5
+_SLOW_SURPLUS = 4  # In slow fading one fade brings hundreds of errors.
 # A curve's even steps end below this many times the target. The search's points take over there.
 _LAST_STEP = 10
 # By M: where uncoded and coded curves begin, in dB.
@@ -93,7 +95,7 @@ class Study:
     def with_baselines(self, size: int) -> list[str]:
         return [codebook.name for codebook in self.baselines if codebook.size == size]
 
-    def curve(self, name: str, channel: str, outer: int = 0) -> Results:
+    def curve(self, name: str, channel: ChannelLike, outer: int = 0) -> Results:
         """Uncoded, or with the paper's code and this many outer iterations."""
         sweep, step, out = self._sweep(name, channel, outer)
         found = self._search(name, channel, outer)
@@ -104,17 +106,17 @@ class Study:
         results.set_points([list(points.values())])
         return results
 
-    def crossing(self, name: str, channel: str, outer: int = 0) -> Crossing | None:
+    def crossing(self, name: str, channel: ChannelLike, outer: int = 0) -> Crossing | None:
         return self._search(name, channel, outer).crossings()[0] if name in self.codebooks else None
 
-    def _search(self, name: str, channel: str, outer: int) -> Results:
+    def _search(self, name: str, channel: ChannelLike, outer: int) -> Results:
         """As `scma ber --target` does it."""
         sweep, _, out = self._sweep(name, channel, outer)
         target = self.effort.bler if outer else self.effort.ber
         searching = replace(sweep, target=target, max_bits=2 * sweep.max_bits)
         return run(searching, out.with_stem(f"{out.stem}-target"), **self._run_options)
 
-    def _sweep(self, name: str, channel: str, outer: int) -> tuple[Sweep, float, Path]:
+    def _sweep(self, name: str, channel: ChannelLike, outer: int) -> tuple[Sweep, float, Path]:
         """A curve's first point, its step and its file."""
         codebook, effort = self.codebooks[name], self.effort
         if outer:
@@ -132,7 +134,8 @@ class Study:
         # The budget gives a point at the target its errors. A coded point above the target takes
         # more, which is cheap, since a failed frame brings several users' errors at once.
         budget, errors = round(errors * bits / target), errors * (_CODED_SURPLUS if outer else 1)
-        sweep = Sweep([curve], [start], errors, budget, self.seed)
+        surplus = _SLOW_SURPLUS if curve.trial_frames > 1 else 1
+        sweep = Sweep([curve], [start], errors * surplus, budget * surplus, self.seed)
         # The digest keeps apart the files of other efforts, seeds and codewords of the same name,
         # and those of the coded receiver that had no last pass.
         identity = (

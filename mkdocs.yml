@@ -49,6 +49,7 @@ nav:
       - blocks.md
       - codebooks.md
       - sweeps.md
+      - importance.md
       - channels.md
       - figures.md
       - parts.md

@@ -15,7 +15,12 @@ from scma.experiment.results import LEADING_SETTINGS, Results
 
 
 def export(results: Results | Iterable[Results], path: storage.PathLike) -> None:
-    """Write one row for each point to .csv, or one vector for each column to .mat."""
+    """Write the numbers for another program.
+
+    Args:
+        results: One sweep's results, or several.
+        path: A `.csv` file gets a row for each point. A `.mat` file gets a vector for each column.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".mat"):
         raise ValueError(f"cannot export to {path}: the name must end in .csv or .mat")

@@ -24,7 +24,14 @@ _SCOUT_SHARE, _LEAST_SCOUT_ERRORS = 1 / 16, 20
 
 @dataclass
 class Point:
-    """The counts of one curve at one Eb/N0. `blocks` counts codewords, and only if coded."""
+    """The counts of one curve at one Eb/N0.
+
+    Args:
+        curve: The link.
+        ebn0_db: Eb/N0 in dB.
+        bits: The bit errors. `bits.rate` is the BER.
+        blocks: The errors of the code's codewords, if there is a code. `blocks.rate` is the BLER.
+    """
 
     curve: Curve
     ebn0_db: float
@@ -35,6 +42,7 @@ class Point:
 
     @classmethod
     def empty(cls, curve: Curve, ebn0_db: float, is_scout: bool = False) -> Point:
+        """A point of `curve` at `ebn0_db` with no counts yet, which `is_scout` or not."""
         none, frames = (0,) * curve.codebook.users, curve.trial_frames
         spoiled = -(-curve.model.coherence // curve.trial_blocks)
         bits, blocks = (
@@ -57,7 +65,11 @@ class Point:
 
 
 class Results:
-    """A sweep and its points, curve by curve."""
+    """A sweep and its `points`, curve by curve. In a notebook, they draw themselves.
+
+    Args:
+        sweep: What is to be measured. The counts start at zero; `run` returns them filled in.
+    """
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -71,7 +83,8 @@ class Results:
 
     def __repr__(self) -> str:
         done, labels = sum(map(self.is_done, self.points)), distinct_labels([self.sweep])
-        span = f"{min(self.sweep.ebn0_db):g} to {max(self.sweep.ebn0_db):g} dB"
+        places = [point.ebn0_db for point in self.points]
+        span = f"{min(places):g} to {max(places):g} dB"
         return f"<Results of {labels}, {span}: {done} of {len(self.points)} points done>"
 
     def _repr_png_(self) -> bytes:
@@ -81,6 +94,7 @@ class Results:
         return plot(self)._repr_png_()
 
     def by_curve(self) -> list[list[Point]]:
+        """A list of points for each of the sweep's curves."""
         return [self.points[a:b] for a, b in pairwise(accumulate(self._lengths, initial=0))]
 
     def set_points(self, by_curve: list[list[Point]]) -> None:
@@ -122,11 +136,12 @@ class Results:
         ]
 
     def is_done(self, point: Point) -> bool:
+        """Whether this `point` has enough errors, or has used up its bits."""
         enough = self.share_of_errors(point) >= 1
         return enough or point.bits.trials >= self.sweep.most_trials(point.curve)
 
     def share_of_errors(self, point: Point, unseen: int = 0) -> float:
-        """How far a point is on its way to enough errors, if it had `unseen` more."""
+        """How far a `point` is on its way to enough errors, if it had `unseen` more."""
         counts, wanted = point.deciding, self.sweep.min_errors
         share = (counts.errors + unseen) / wanted
         if point.curve.trial_frames > 1:
@@ -143,11 +158,15 @@ class Results:
 
     @property
     def complete(self) -> bool:
+        """Whether the whole sweep is done."""
         is_searching = any(self._next(points)[0] for points in self.by_curve())
         return not is_searching and all(map(self.is_done, self.points))
 
     def rows(self, labels: Sequence[str] | None = None) -> list[dict[str, Any]]:
-        """One flat record for each point, with rates, 95% limits and the curve's settings."""
+        """One flat dict for each point, with the keys of `scma ber --json`.
+
+        `labels` can give each curve another label.
+        """
         curves = zip(labels or distinct_labels([self.sweep]), self.by_curve(), strict=True)
         return [self._row(label, point) for label, points in curves for point in points]
 
@@ -172,8 +191,10 @@ class Results:
         return row | settings | {"seed": self.sweep.seed}
 
     def save(self, path: storage.PathLike) -> None:
+        """Write a result file to `path`, whole or not at all."""
         result_file.write(path, self.sweep, self.by_curve())
 
     @classmethod
     def load(cls, path: storage.PathLike) -> Results:
+        """Read the result file at `path`, of any version."""
         return result_file.read(Path(path), cls, Point.empty)

@@ -36,11 +36,27 @@ def run(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Results:
-    """Run on `workers` cores (default: all), or on the Dask `scheduler` at an address.
+    """Measure a sweep.
 
-    Counts are saved to `out` as they come. A run resumes from what is there, also with more
-    points, more curves or higher limits. `progress` gets the results so far and an estimate of the
-    seconds left, a few times a second.
+    Args:
+        sweep: What to measure.
+        out: A JSON file that the counts are saved to as they come. A run resumes from what is
+            there, also with more points, more curves or higher limits.
+        workers: How many cores to use. The default is all.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        progress: Is called a few times a second, with the results so far and an estimate of the
+            seconds left.
+
+    Returns:
+        The counts of every point.
+
+    Examples:
+        BPSK in AWGN has a BER of 0.079 at 0 dB.
+
+        >>> curve = experiment.Curve(scma.Codebook([[[1], [-1]]]), "awgn")
+        >>> results = experiment.run(experiment.Sweep([curve], [0], min_errors=20_000))
+        >>> round(results.points[0].bits.rate, 2)
+        0.08
     """
     if workers is None and any(curve.engine == "flowgraph" for curve in sweep.curves):
         workers = max(checks.workers(None) // 2, 1)  # A flowgraph keeps two cores busy.

@@ -28,7 +28,7 @@ class Crossing:
 
     Subtracting a better curve's crossing from a worse one's gives its gain.
 
-    Attributes:
+    Args:
         db: The value, in dB.
         error: Half the interval's width, in dB.
     """

@@ -45,8 +45,14 @@ class _Unchosen(int):
 class Coding:
     """A code for each user, with iterative detection and decoding.
 
-    `code` is NR LDPC, or your own class or instance. Yours keeps its own `k` and `n`, unless they
-    are given here; `decoder` does not apply to it.
+    Args:
+        k: Information bits in a codeword.
+        n: Sent bits in a codeword.
+        outer_iterations: The most rounds between the detector and the decoders.
+        decoder_iterations: The most iterations of a decoder in one round.
+        decoder: For NR LDPC, `sum-product` or `min-sum`.
+        code: `nr-ldpc`, or your own class or instance. Yours keeps its own `k` and `n`, unless they
+            are given here.
     """
 
     k: int = _Unchosen(853)
@@ -72,6 +78,7 @@ class Coding:
         vars(self).update(k=checks.integer("k", self.k, 1), n=checks.integer("n", self.n, 1))
 
     def make_code(self) -> Code:
+        """The code, ready to encode and decode."""
         if isinstance(self.code, UserPart):
             return UserCode(self.code, self.k, self.n, chosen=True)
         return NrLdpc(self.k, self.n, decoder=self.decoder)
@@ -79,16 +86,25 @@ class Coding:
 
 @dataclass(frozen=True)
 class Curve:
-    """One link. `label` names it in tables and plots, and does not affect the counts.
+    """One link, to be measured in a Sweep.
 
-    codebook: a Codebook, a built-in's name or a path.
-    channel: a name, a model such as `scma.link.Ssd(Fading("block", 100), delay=50)`, or your own
-        `function(x, n0, rng)`.
-    algorithm: a name, or your own `function(codebook, seen, prior)`.
-    iterations: the detector's. The default is 6 even with a code, where `scma ber` takes 3.
-    coding: a Coding, or your own code.
-    damping: that of `epa`.
-    importance: use importance sampling, which reaches very low rates of an uncoded link.
+    Args:
+        codebook: A Codebook, a built-in's name, a path or an array (K, M, J).
+        channel: A name, a model such as `scma.link.Ssd(Fading("block", 100), delay=50)`, or your
+            own `function(x, n0, rng)`.
+        algorithm: A detector's name, or your own `function(codebook, seen, prior)`.
+        iterations: The detector's. The default is 6 even with a code, where `scma ber` takes 3.
+        schedule: As in `scma.Detector`.
+        early_stop: Likewise.
+        coding: A Coding, or your own code. None is an uncoded link.
+        engine: `array`, or `flowgraph` to run the link as GNU Radio blocks.
+        label: Its name in tables and plots. It does not affect the counts.
+        damping: That of `epa`.
+        importance: Use importance sampling, which reaches very low rates of an uncoded link.
+
+    Examples:
+        >>> experiment.Curve("p-cb1", "rayleigh", "map").label
+        'p-cb1, conventional, map'
     """
 
     codebook: Codebook
@@ -162,7 +178,7 @@ class Curve:
 
     @property
     def model(self) -> ChannelModel:
-        """The channel's."""
+        """The channel, as a ChannelModel."""
         return channel_model(self.channel)
 
     @property
@@ -196,12 +212,15 @@ class Curve:
 
     @property
     def detector_options(self) -> dict[str, Any]:
+        """The keywords that make its Detector."""
         return {name: getattr(self, name) for name in ("algorithm", "damping", *_KERNEL_OPTIONS)}
 
     def detector(self) -> Detector:
+        """A new Detector with its settings."""
         return Detector(self.codebook, **self.detector_options)
 
     def coded_link(self) -> BicmIdd:
+        """A new BicmIdd with its settings."""
         coding = self.coding or Coding()
         return BicmIdd(
             self.codebook,
@@ -212,10 +231,12 @@ class Curve:
         )
 
     def link(self) -> Link:
+        """Its channel and its receiver, joined to send bits and count errors."""
         return Link(self.model, self.coded_link() if self.coding else self.detector())
 
     @property
     def rate(self) -> float:
+        """The code rate that Eb/N0 allows for: 1 if uncoded."""
         return self.user_bits / (self.trial_blocks * self.codebook.bits_per_codeword)
 
     @property
@@ -255,11 +276,16 @@ def _name(value: Any) -> Any:
 class Sweep:
     """Every curve at every Eb/N0.
 
-    A point ends at `min_errors` (bit errors, or block errors if coded) or at `max_bits`. With
-    importance sampling it also waits until its 95% interval is within `precision` of its rate.
-
-    With a `target`, each curve seeks the Eb/N0 at which its BER (BLER if coded) is that, and
-    `ebn0_db` only says where to start. `Results.crossings` has the answers.
+    Args:
+        curves: The links.
+        ebn0_db: The values of Eb/N0, in dB. With a target, only where to start.
+        min_errors: A point ends at so many bit errors, or block errors if coded.
+        max_bits: Or it ends at so many bits, of all users together.
+        seed: Fixes the counts, on any number of workers.
+        precision: With importance sampling, a point also waits until its 95% interval is within
+            this share of its rate.
+        target: A BER, or a BLER if coded. Each curve then seeks the Eb/N0 at which it has that
+            rate, and `Results.crossings` has the answers.
     """
 
     curves: tuple[Curve, ...]
@@ -312,4 +338,5 @@ class Sweep:
             )
 
     def most_trials(self, curve: Curve) -> int:
+        """`max_bits` as a number of this `curve`'s trials, rounded up."""
         return -(-self.max_bits // (curve.trial_frames * curve.user_bits * curve.codebook.users))

@@ -74,7 +74,9 @@ class ChannelModel:
         """Raise ValueError if the settings do not suit this `codebook`."""
 
     def assumed_n0(self, n0: Any, codebook: Codebook | None) -> Any:
-        """The noise variance that the receiver is told."""
+        """The noise variance that the receiver is told, if the true one is `n0` and `codebook` is
+        sent.
+        """
         return n0
 
     @property

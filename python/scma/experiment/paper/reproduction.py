@@ -21,10 +21,23 @@ def reproduce(
     scheduler: str | None = None,
     announce: Callable[[str], None] = lambda activity: None,
 ) -> str:
-    """Write the figures and report.md into `folder`, and return the report.
+    """Regenerate the paper's figures and tables.
 
-    Curves are kept in `folder`/results, and a second run resumes from them. With `channels`, the
-    study is that of SSD's gain on channels other than the paper's, and the report is channels.md.
+    Args:
+        folder: Gets the figures and report.md. Curves are kept in its folder `results`, and a
+            second run resumes from them.
+        effort: `QUICK`, `FULL` or your own.
+        baselines: A folder of other codebooks' files, to compare with.
+        channels: Study SSD's gain on channels other than the paper's instead. The report is
+            channels.md.
+        formats: The figures' extensions.
+        seed: Fixes the counts.
+        workers: How many cores to use. The default is all.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        announce: Is called with a few words on each piece of work, as it starts.
+
+    Returns:
+        The report, in Markdown.
     """
     others = [] if baselines is None else load_baselines(Path(baselines))
     options = {"workers": checks.workers(workers), "scheduler": scheduler}

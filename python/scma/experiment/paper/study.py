@@ -41,7 +41,15 @@ _STARTS = {4: (8, 7), 8: (12, 11.5)}
 
 @dataclass(frozen=True)
 class Effort:
-    """How far down curves go, and how many errors a point there gets."""
+    """How far down the curves go, and how many errors a point there gets.
+
+    Args:
+        ber: The lowest rate of an uncoded curve.
+        bler: That of a coded one.
+        bit_errors: The errors of an uncoded point.
+        block_errors: Those of a coded one.
+        ami_samples: The blocks drawn for each value of the AMI.
+    """
 
     ber: float
     bler: float

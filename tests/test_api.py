@@ -53,7 +53,9 @@ def gaps(value, is_method=False):
     section = re.search(r"^Args:\n((?: .*\n?)*)", text, re.M)
     listed = set(re.findall(r"^    \**(\w+):", section[1], re.M)) if section else set()
     wanted = parameters(value)
-    named = listed | set(re.findall(r"`(\w+)`", text) if is_method else ())
+    # So may a class made by `__new__`, whose parameters the site's generator does not see.
+    in_prose = is_method or "__new__" in vars(value)
+    named = listed | set(re.findall(r"`(\w+)`", text) if in_prose else ())
     named |= described_fields(value) if inspect.isclass(value) else set()
     found = [*sorted(wanted - named), *(f"no such parameter: {n}" for n in listed - wanted)]
     if inspect.isfunction(value) and (section or not is_method):

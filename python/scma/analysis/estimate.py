@@ -11,18 +11,17 @@ class TooLargeError(ValueError):
 
 
 class Estimate(float):
-    """A sampled value: a float that also has a standard error. Exact values are plain floats.
+    """A sampled `value`: a float that also has a `standard_error`, in the same unit.
 
-    Args:
-        value: The estimate.
-        standard_error: Its standard deviation, in the same unit.
+    Exact values are plain floats.
     """
 
-    def __new__(cls, value: float, standard_error: float = 0.0) -> "Estimate":
-        return super().__new__(cls, value)
+    standard_error: float
 
-    def __init__(self, value: float, standard_error: float = 0.0) -> None:
-        self.standard_error = float(standard_error)
+    def __new__(cls, value: float, standard_error: float = 0.0) -> "Estimate":
+        estimate = super().__new__(cls, value)
+        estimate.standard_error = float(standard_error)
+        return estimate
 
     @classmethod
     def of_mean(cls, samples: np.ndarray) -> "Estimate":

@@ -79,7 +79,7 @@ class RandomStream:
         return values
 
     def uniform(self, first: int, count: int, width: int) -> np.ndarray:
-        """Doubles in [0, 1)."""
+        """Doubles in [0, 1): `count` rows of `width`, from row `first` on."""
         words = np.empty((count, width), np.uint64)
         self._draw("WORDS", first * width, 1.0, words)
         return (words >> np.uint64(11)).view(np.int64) * 2.0**-53

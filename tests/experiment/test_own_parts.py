@@ -50,9 +50,11 @@ def test_parts_that_wrap_the_built_in_ones_give_their_counts():
     theirs += [Curve("p-cb1", coding=Coding(60, 120, code=WrappedLdpc))]
     theirs += [Curve("p-cb1", algorithm=wrapped_mpa, coding=Coding(60, 120))]
     found = counts(run(Sweep(ours + theirs, [6], 200)))
-    assert found[2:5] == [found[0], found[1], found[1]]
-    # A user's detector gets priors of at most 16, so a frame may end otherwise.
-    assert found[5][1].rate == pytest.approx(found[1][1].rate, rel=0.05)
+    assert found[2] == found[0] and found[3] == found[4]
+    # The built-in code runs in 16 bits, and a user's detector gets priors of at most 16, so a frame
+    # may end otherwise.
+    for _, blocks in found[3:]:
+        assert blocks.rate == pytest.approx(found[1][1].rate, rel=0.1)
 
 
 def test_workers_and_interruptions_do_not_change_the_counts(tmp_path):

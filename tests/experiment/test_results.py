@@ -19,7 +19,11 @@ def test_a_version_1_file_still_opens_whole_and_its_seed_gives_its_counts(tmp_pa
     again = json.loads((tmp_path / "again.json").read_text())
     assert again == json.loads(VERSION_1.read_text()) | {"version": 2}
     assert stored.sweep.curves[1].coding == experiment.Coding(40, 120)
-    assert experiment.run(stored.sweep).points == stored.points
+    uncoded, coded = experiment.run(stored.sweep).points
+    assert uncoded == stored.points[0]
+    # Its receiver decoded in float, so a frame may end otherwise.
+    assert coded.blocks.trials == stored.points[1].blocks.trials
+    assert abs(coded.blocks.errors - stored.points[1].blocks.errors) <= 2
 
 
 def test_a_version_2_file_opens_whole_and_its_seed_gives_its_counts(tmp_path):

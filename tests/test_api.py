@@ -17,7 +17,7 @@ from matplotlib.image import imread
 import public
 import scma
 from scma import experiment
-from support import bpsk
+from support import ROOT, bpsk
 
 EXPORTED = public.exported()
 CLASSES = {path: value for path, value in EXPORTED.items() if inspect.isclass(value)}
@@ -114,6 +114,12 @@ from scma import *
 assert Codebook is scma.Codebook and not {"gnuradio", "matplotlib", "numba"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_no_stub_lies_beside_a_module():
+    """An editable install could load either."""
+    stubs = list((ROOT / "python").rglob("*.pyi"))
+    assert stubs and not any(stub.with_suffix(".py").exists() for stub in stubs)
 
 
 def test_a_codebook_and_results_draw_themselves():

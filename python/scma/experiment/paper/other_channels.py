@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from scma.experiment import figures
-from scma.experiment.descent import crossing
 from scma.experiment.paper.study import Study
 from scma.experiment.paper.tables import markdown_table
 from scma.experiment.results import Point
+from scma.experiment.search import crossing
 from scma.link.channel_models import Rayleigh, Ssd
 
 # An uncoded BER hardly depends on the Doppler shift, and a large one brings more fades in a run.

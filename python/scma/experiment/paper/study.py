@@ -99,11 +99,12 @@ class Study:
         """Uncoded, or with the paper's code and this many outer iterations."""
         sweep, step, out = self._sweep(name, channel, outer)
         found = self._search(name, channel, outer)
-        target = found.sweep.target or 0
-        steps = descend(sweep, step, _LAST_STEP * target, out, **self._run_options)
-        points = {p.ebn0_db: p for p in steps.points + found.points if not p.is_scout}
-        results = Results(replace(sweep, ebn0_db=tuple(sorted(points))))
-        results.set_points([list(points.values())])
+        near = [point for point in found.points if not point.is_scout]
+        end = (found.sweep.target or 0) * (_LAST_STEP if near else 1)
+        steps = descend(sweep, step, end, out, **self._run_options).points
+        points = [p for p in steps if not near or p.ebn0_db < near[0].ebn0_db - step / 4] + near
+        results = Results(replace(sweep, ebn0_db=tuple(point.ebn0_db for point in points)))
+        results.set_points([points])
         return results
 
     def crossing(self, name: str, channel: ChannelLike, outer: int = 0) -> Crossing | None:

@@ -95,7 +95,7 @@ def test_each_part_is_drawn_as_its_density_says(name, channel):
 def test_errors_of_exact_detection_have_bounded_weights():
     codebook = scma.Codebook.load("p-cb1")
     sampler = Sampler(codebook, "ssd", codebook.n0(32))
-    blocks = sampler.draw(1, 0, 1 << 13)
+    blocks = sampler.draw(1, 0, 1 << 14)
     wrong = hard_bits(scma.Detector(codebook, "map").detect(blocks.seen)) != blocks.bits
     rows = np.flatnonzero(wrong.any(axis=(1, 2)))
     # No pair has fewer than one of the 12 bits wrong, and Chernoff's bound has a factor of a half.

@@ -1,6 +1,7 @@
 """What antennas and the other channel settings cost, on one core."""
 
 import argparse
+import time
 
 import scma
 from scma.link import ChannelModel, Fading, RandomStream, Ssd, Uplink
@@ -25,13 +26,13 @@ def detection(detector: scma.Detector, model: ChannelModel, ebn0_db: float, bloc
     book = detector.codebook
     bits = RandomStream(0, "bits").bits(0, blocks, book.users, book.bits_per_codeword)
     seen = Link(model, detector).transmit(bits, book.n0(ebn0_db), 0, 0)
-    return timed(lambda: detector.detect(seen), blocks)
+    return timed(lambda: detector.detect(seen), blocks, clock=time.thread_time)
 
 
 def _simulation(model: ChannelModel, blocks: int = 1 << 14) -> Trial:
     link, empty = Link(model, scma.Detector("p-cb1")), ErrorCounts(2, (0,) * 6)
     tally = Tally(empty, empty, False)
-    return timed(lambda: link.count(tally, 0.1, 0, 0, blocks), blocks)
+    return timed(lambda: link.count(tally, 0.1, 0, 0, blocks), blocks, clock=time.thread_time)
 
 
 def tables(arguments: argparse.Namespace) -> Tables:

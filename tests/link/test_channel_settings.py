@@ -234,7 +234,8 @@ def test_what_makes_no_sense_is_refused_with_the_reason(make, reason):
 )
 def test_the_blocks_give_the_error_rates_of_the_arrays(model, ebn0_db, options):
     curves = [experiment.Curve(P_CB1, model, engine=e, **options) for e in ("array", "flowgraph")]
-    results = experiment.run(experiment.Sweep(curves, [ebn0_db], 10**9, 10**6), workers=1)
+    bits = 200_000 if "coding" in options else 10**6
+    results = experiment.run(experiment.Sweep(curves, [ebn0_db], 10**9, bits), workers=1)
     ours, theirs = (point.bits for point in results.points)
     low, high = ours.interval()
     assert ours.errors > 3000

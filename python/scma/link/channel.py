@@ -164,9 +164,7 @@ def _direct_share(fading: Fading, k_factor: float | None) -> float:
     if k_factor is None:
         return fading.direct_share
     if fading.profile or fading.direct_share:
-        raise ValueError(
-            f"{fading.mode} takes no K-factor, since it fixes its own line of sight"
-        )
+        raise ValueError(f"{fading.mode} takes no K-factor, since it fixes its own line of sight")
     decibels = checks.real("the K-factor in dB", k_factor, -_LARGEST_K_FACTOR, _LARGEST_K_FACTOR)
     return 1 / (1 + 10 ** (-decibels / 10))
 

@@ -19,17 +19,17 @@ def exact_db(target, branches):
     return brentq(lambda db: bpsk_rayleigh_ber(db, branches) - target, -20, 60)
 
 
-def searched(rate, start, target, rng):
+def searched(rate, start, target, rng, errors=1000):
     """Runs a search on Poisson counts of a known rate, in the place of a simulation."""
-    results = Results(Sweep([Curve(bpsk())], [start], max_bits=10**15, target=target))
+    results = Results(Sweep([Curve(bpsk())], [start], errors, max_bits=10**15, target=target))
     while not results.complete:
         results.advance()
         assert len(results.points) < 60
         for point in results.points:
             while not results.is_done(point):
                 trials = max(point.bits.trials // 4, 1000)
-                errors = min(int(rng.poisson(trials * rate(point.ebn0_db))), trials)
-                point.bits += ErrorCounts(1, (errors,), trials, errors)
+                found = min(int(rng.poisson(trials * rate(point.ebn0_db))), trials)
+                point.bits += ErrorCounts(1, (found,), trials, found)
     return results
 
 
@@ -51,6 +51,12 @@ def test_intervals_cover_and_most_samples_are_near_the_crossing(rng):
     points = [point for results in runs for point in results.points]
     near = sum(p.bits.trials for p in points if abs(p.ebn0_db - truth) < 2)
     assert near > 0.85 * sum(p.bits.trials for p in points)
+
+
+def test_a_curves_bend_stays_inside_a_narrow_interval(rng):
+    runs = [searched(lambda db: bpsk_rayleigh_ber(db, 8), 6, 1e-3, rng, 10**5) for _ in range(20)]
+    found = [results.crossings()[0] for results in runs]
+    assert sum(abs(x.db - exact_db(1e-3, 8)) < x.error < 0.01 for x in found) >= 16
 
 
 def test_a_floor_above_the_target_ends_the_search(rng):

@@ -95,7 +95,10 @@ class Results:
     def _next(self, points: list[Point]) -> tuple[list[float], bool]:
         if self.sweep.target is None or not all(map(self.is_done, points)):
             return [], False
-        return search.next_points(points, self.sweep.target)
+        error = self.sweep.min_errors**-0.5
+        if points[0].curve.importance:
+            error = min(error, self.sweep.precision / 2)
+        return search.next_points(points, self.sweep.target, error)
 
     def crossings(self) -> list[search.Crossing | None]:
         """Where the curves reach the sweep's target.

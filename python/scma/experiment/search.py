@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 
 LOWEST_DB, HIGHEST_DB = -40, 130
 _FIRST_STEP_DB, _LONGEST_STEP_DB, _GRAIN_DB = 1.0, 6.0, 0.01
-# The factor in the rate between two points that enclose the target: the most for scouts, and the
-# most and the aim for full points. Over so little a curve's logarithm is straight.
-_SCOUTS_SPAN, _WIDEST_SPAN, _SPAN = 30, 8, 3
+# The most by which the rates of two scouts, and of two full points, differ around the target.
+_SCOUTS_SPAN, _WIDEST_SPAN = 30, 3
+# Full points aim to lie this many standard errors apart. That is enough for a slope, and leaves the
+# bend of the curve between them well inside the interval.
+_ERRORS_APART = 20
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,14 @@ def crossing(points: list[Point], target: float) -> Crossing | None:
     return None
 
 
-def next_points(points: list[Point], target: float) -> tuple[list[float], bool]:
-    """Where to go on from these finished points, in rising order, and whether with scouts."""
+def next_points(points: list[Point], target: float, standard_error: float) -> tuple[list[float], bool]:
+    """Where to go on from these finished points, in rising order, and whether with scouts.
+
+    `standard_error` is about that of a full point, as a share of its rate.
+    """
+    span = min(math.exp(_ERRORS_APART * standard_error), _WIDEST_SPAN)
     if full := [point for point in points if not point.is_scout]:
-        return _close_in(full, target, _WIDEST_SPAN), False
+        return _close_in(full, target, span**2), False
     if places := _close_in(points, target, _SCOUTS_SPAN):
         return places, True
     if not (pair := _enclosing(points, target)):
@@ -70,8 +76,8 @@ def next_points(points: list[Point], target: float) -> tuple[list[float], bool]:
         return [above.ebn0_db, below.ebn0_db], False
     middle = above.ebn0_db + _share(above, below, target) * (below.ebn0_db - above.ebn0_db)
     # Two scouts with nearly one rate say little of the slope.
-    far = [p for p in points[: points.index(above) + 1] if p.deciding.rate > _SPAN * target]
-    reach = math.log(_SPAN) / 2 / _slope(far[-1] if far else above, below)
+    far = [p for p in points[: points.index(above) + 1] if p.deciding.rate > _WIDEST_SPAN * target]
+    reach = math.log(span) / 2 / _slope(far[-1] if far else above, below)
     reach = min(max(reach, _GRAIN_DB), _LONGEST_STEP_DB / 2)
     return [round(middle - reach, 2), round(middle + reach, 2)], False
 

@@ -30,6 +30,7 @@ _BASELINE_NAMES = {
 }
 _UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
 _CODED_SURPLUS = 5
+_FLOOR_SURPLUS = 20  # Near a floor, a small error in the rate is a large one in Eb/N0.
 _SLOW_SURPLUS = 4  # In slow fading one fade brings hundreds of errors.
 # By M: where uncoded and coded curves begin, in dB.
 _STARTS = {4: (8, 7), 8: (12, 11.5)}
@@ -110,6 +111,7 @@ class Study:
         # more, which is cheap, since a failed frame brings several users' errors at once.
         budget, errors = round(errors * bits / target), errors * (_CODED_SURPLUS if outer else 1)
         surplus = _SLOW_SURPLUS if curve.trial_frames > 1 else 1
+        surplus *= _FLOOR_SURPLUS if "csi_error" in curve.settings else 1
         sweep = Sweep([curve], [start], errors * surplus, budget * surplus, self.seed)
         # The digest keeps apart the files of other efforts, seeds and codewords of the same name,
         # and those of the coded receiver that had no last pass.

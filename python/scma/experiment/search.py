@@ -59,7 +59,9 @@ def crossing(points: list[Point], target: float) -> Crossing | None:
     return None
 
 
-def next_points(points: list[Point], target: float, standard_error: float) -> tuple[list[float], bool]:
+def next_points(
+    points: list[Point], target: float, standard_error: float
+) -> tuple[list[float], bool]:
     """Where to go on from these finished points, in rising order, and whether with scouts.
 
     `standard_error` is about that of a full point, as a share of its rate.

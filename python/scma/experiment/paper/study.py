@@ -32,6 +32,7 @@ _BASELINE_NAMES = {
 }
 _UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
 _CODED_SURPLUS = 5
+_FLOOR_SURPLUS = 20  # Near a floor, a small error in the rate is a large one in Eb/N0.
 _SLOW_SURPLUS = 4  # In slow fading one fade brings hundreds of errors.
 # A curve's even steps end below this many times the target. The search's points take over there.
 _LAST_STEP = 10
@@ -107,11 +108,12 @@ class Study:
         """Uncoded, or with the paper's code and this many outer iterations."""
         sweep, step, out = self._sweep(name, channel, outer)
         found = self._search(name, channel, outer)
-        target = found.sweep.target or 0
-        steps = descend(sweep, step, _LAST_STEP * target, out, **self._run_options)
-        points = {p.ebn0_db: p for p in steps.points + found.points if not p.is_scout}
-        results = Results(replace(sweep, ebn0_db=tuple(sorted(points))))
-        results.set_points([list(points.values())])
+        near = [point for point in found.points if not point.is_scout]
+        end = (found.sweep.target or 0) * (_LAST_STEP if near else 1)
+        steps = descend(sweep, step, end, out, **self._run_options).points
+        points = [p for p in steps if not near or p.ebn0_db < near[0].ebn0_db - step / 4] + near
+        results = Results(replace(sweep, ebn0_db=tuple(point.ebn0_db for point in points)))
+        results.set_points([points])
         return results
 
     def crossing(self, name: str, channel: ChannelLike, outer: int = 0) -> Crossing | None:
@@ -143,6 +145,7 @@ class Study:
         # more, which is cheap, since a failed frame brings several users' errors at once.
         budget, errors = round(errors * bits / target), errors * (_CODED_SURPLUS if outer else 1)
         surplus = _SLOW_SURPLUS if curve.trial_frames > 1 else 1
+        surplus *= _FLOOR_SURPLUS if "csi_error" in curve.settings else 1
         sweep = Sweep([curve], [start], errors * surplus, budget * surplus, self.seed)
         # The digest keeps apart the files of other efforts, seeds and codewords of the same name,
         # and those of the coded receiver that had no last pass.

@@ -23,7 +23,16 @@ from scma.design.objective import OBJECTIVES
 
 # The options of each method, beyond the system's size and the seed.
 _OPTIONS = {
-    "free": ("objective", "channel", "ebn0", "restarts", "max_papr", "ber_weight", "simulate"),
+    "free": (
+        "objective",
+        "channel",
+        "ebn0",
+        "restarts",
+        "energies",
+        "max_papr",
+        "ber_weight",
+        "simulate",
+    ),
     "ami-cb": ("channel", "ebn0", "restarts"),
     "p-cb": ("constellation",),
 }
@@ -44,15 +53,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             f"-{letter}", f"--{name}", type=whole_number, metavar=letter, help=meaning
         )
     parser.add_argument(
-        "--objective", choices=OBJECTIVES, help="the union bound (default) or AMI bound"
+        "--objective", choices=(*OBJECTIVES, "med"), help="the union bound (default) or AMI bound"
     )
-    parser.add_argument("--channel", choices=("ssd", "rayleigh"), help="default: ssd")
+    parser.add_argument(
+        "--channel", choices=("ssd", "rayleigh", "awgn", "uplink"), help="default: ssd"
+    )
     parser.add_argument(
         "--ebn0", type=float, metavar="DB", help="design for this; the default suits M"
     )
     parser.add_argument(
         "--restarts", type=whole_number, metavar="N", help="default: 64, or 24 for ami-cb"
     )
+    parser.add_argument("--energies", choices=("equal", "free"))
     parser.add_argument("--max-papr", type=float, metavar="DB", help="limit the superimposed PAPR")
     parser.add_argument(
         "--ber-weight", type=float, metavar="W", help="for ami: add W times the log union bound"
@@ -69,7 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(CONSTELLATIONS)}, or points as in 1,-1,1j,-1j",
     )
     add_seed(parser)
-    add_workers(parser)
+    add_workers(parser, scheduler=True)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -92,7 +104,9 @@ def run(arguments: argparse.Namespace) -> int:
                 best[:] = [codebook]
                 show_progress(share)
 
-            search = design.Search(arguments.restarts, arguments.seed, arguments.workers, progress)
+            search = design.Search(
+                arguments.restarts, arguments.seed, arguments.workers, progress, arguments.scheduler
+            )
             best[:] = [
                 _design(
                     arguments, {n: given[n] for n in _SIZES if n in given}, search, show_progress
@@ -124,7 +138,18 @@ def _design(
     if arguments.method == "ami-cb":
         return design.ami_codebook(system, arguments.ebn0, channel, search)
     objective = arguments.objective or "ber"
-    ebn0_db = default_ebn0_db(system.size, objective) if arguments.ebn0 is None else arguments.ebn0
+    if objective == "med":
+        return design.max_distance_codebook(
+            system,
+            search,
+            equal_energies=arguments.energies == "equal",
+            max_papr_db=arguments.max_papr,
+        )
+    ebn0_db = (
+        default_ebn0_db(system.size, objective, channel)
+        if arguments.ebn0 is None
+        else arguments.ebn0
+    )
     judge = (
         None
         if arguments.simulate is None
@@ -139,6 +164,7 @@ def _design(
         max_papr_db=arguments.max_papr,
         ber_weight=arguments.ber_weight or 0.0,
         judge=judge,
+        equal_energies=arguments.energies != "free",
     )
 
 

@@ -1,6 +1,7 @@
 """Codebook design: the paper's two algorithms, and a free-form optimiser."""
 
 from scma.design.ami_cb import ami_codebook, egam
+from scma.design.distance import max_distance_codebook
 from scma.design.freeform import optimize
 from scma.design.p_cb import pep_codebook
 from scma.design.search import Search
@@ -13,6 +14,7 @@ __all__ = [
     "ami_codebook",
     "binary_switching",
     "egam",
+    "max_distance_codebook",
     "optimize",
     "pep_codebook",
 ]

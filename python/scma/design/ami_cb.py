@@ -11,7 +11,7 @@ from scma.analysis.distances import pair_decays
 from scma.codebook import Codebook
 from scma.codebook.structure import golden_angle_points, spread
 from scma.design.freeform import design_point
-from scma.design.objective import Objective
+from scma.design.objective import Objective, memory_for
 from scma.design.search import Candidate, Search, open_pool
 from scma.design.switching import apply_labels, best_labels, permute_rows
 from scma.design.system import System
@@ -60,7 +60,8 @@ def ami_codebook(
     system, search = system or System(), search or Search()
     channel, n0 = design_point(system, "ami", channel, ebn0_db)
     restarts = search.restarts or _RESTARTS
-    with open_pool(search, restarts) as pool:
+    memory = memory_for(system.random_codebook(np.random.default_rng(0)), _FINAL_BUDGET)
+    with open_pool(search, restarts, memory) as pool:
         best = pool.best_first([partial(_restart, system, channel, n0)] * restarts)[0]
     return Codebook(best.codewords, "ami-cb", "Algorithm 2")
 

@@ -5,14 +5,41 @@ import math
 import numpy as np
 
 from scma.analysis.fading import branches, mean_decay
-from scma.analysis.pairs import PairSum, batch_size, weighted_part
+from scma.analysis.pairs import PairSum, weighted_part
 from scma.codebook import Codebook
 
 OBJECTIVES = ("ber", "ami")
 # One node stands in for Craig's integral: the mean of sin^2 under the weight sin^2G, which is 5/6
 # at a diversity order of 2 and 9/10 at 4. The result is close to a fixed multiple of the bound.
-_CRAIG_SINE_SQUARED = 0.88
+# Without fading it is x^2 / (1 + x^2) for Q(x), with x near 4.4 at a BER of 1e-5.
+_CRAIG_SINE_SQUARED, _CRAIG_WITHOUT_FADING = 0.88, 0.95
 _LEAST_SAMPLES, _MOST_SAMPLES = 8, 512
+_BYTES_PER_ENTRY = 7 * 16  # Of the largest tensor: this many complex ones are alive at once.
+
+
+def fades(channel: str) -> bool:
+    return channel != "awgn"
+
+
+def per_user(channel: str) -> bool:
+    return channel == "uplink"
+
+
+def _pair_sum(like: Codebook, budget: float, seed: int = 0) -> tuple[PairSum, bool]:
+    """The sum that `budget` multiplications allow, and whether it is exact."""
+    exact = PairSum.exact(like)
+    if exact.fits and exact.network.multiplications <= budget:
+        return exact, True
+    each = PairSum.sampled(like, np.zeros((1, like.users), int)).network.multiplications
+    count = int(np.clip(budget // each, _LEAST_SAMPLES, _MOST_SAMPLES))
+    # Every user sends each of its codewords equally often.
+    even = np.resize(np.arange(like.size), (like.users, max(count // like.size, 1) * like.size))
+    return PairSum.sampled(like, np.random.default_rng(seed).permuted(even, axis=1).T), False
+
+
+def memory_for(like: Codebook, budget: float) -> int:
+    """The bytes that an Objective with this budget works in."""
+    return _BYTES_PER_ENTRY * _pair_sum(like, budget)[0].network.largest
 
 
 class Objective:
@@ -26,18 +53,9 @@ class Objective:
         self, like: Codebook, kind: str, channel: str, n0: float, budget: float, seed: int = 0
     ) -> None:
         self.kind, self.channel = kind, channel
-        self.pairs = PairSum.exact(like)
-        self.is_exact = self.pairs.fits and self.pairs.network.multiplications <= budget
-        if not self.is_exact:
-            batch_size(like)  # Refuses a system that is too large even for this.
-            each = PairSum.sampled(like, np.zeros((1, like.users), int)).network.multiplications
-            count = int(np.clip(budget // each, _LEAST_SAMPLES, _MOST_SAMPLES))
-            # Every user sends each of its codewords equally often.
-            even = np.resize(
-                np.arange(like.size), (like.users, max(count // like.size, 1) * like.size)
-            )
-            self.pairs = PairSum.sampled(like, np.random.default_rng(seed).permuted(even, axis=1).T)
-        self._slope = 1 / (2 * n0) if kind == "ami" else 1 / (4 * n0 * _CRAIG_SINE_SQUARED)
+        self.pairs, self.is_exact = _pair_sum(like, budget, seed)
+        sine_squared = _CRAIG_SINE_SQUARED if fades(channel) else _CRAIG_WITHOUT_FADING
+        self._slope = 1 / (2 * n0) if kind == "ami" else 1 / (4 * n0 * sine_squared)
         self.set_labels(self.pairs.natural_labels())
 
     def set_labels(self, labels: np.ndarray) -> None:
@@ -53,11 +71,14 @@ class Objective:
         gradient = np.zeros_like(codewords)
         for index, (k, on) in enumerate(self.pairs.resources.items()):
             through = -2 * self._slope * weighted_part(tables[index] * slopes[index])
-            by_square = [through / (1 + self._slope * square) for square in squares[index]]
+            fading = self._slope if fades(self.channel) else 0.0
+            by_square = [through / (1 + fading * square) for square in squares[index]]
             difference = sum(differences[index])
             by_sum = difference.real * by_square[0] + 1j * (difference.imag * by_square[-1])
-            for j in on:
-                user, by_difference = self.pairs.users[j], _marginal(by_sum, j, on)
+            for j, own in zip(on, differences[index], strict=True):
+                # Where each user has its own gain, their differences add in power.
+                by_own = own * by_square[0] if per_user(self.channel) else by_sum
+                user, by_difference = self.pairs.users[j], _marginal(by_own, j, on)
                 np.add.at(gradient[k, :, j], user.sent, by_difference)
                 np.subtract.at(gradient[k, :, j], user.decided, by_difference)
         return math.log(weighted_part(value).mean()), gradient / weighted_part(value).sum()

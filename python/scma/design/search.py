@@ -1,22 +1,22 @@
-"""Runs a design's restarts on all cores, and keeps the best."""
+"""Runs a design's restarts on all cores or on a cluster, and keeps the best."""
 
-import multiprocessing
 import os
-import signal
-import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from scma import checks
+from scma.analysis.estimate import TooLargeError
 from scma.codebook import Codebook
-from scma.memory import keep_freed_memory
+from scma.workers import Running, Workers, open_workers
+
+MOST_BYTES = 4 << 30  # For one worker.
+_PARENTS = 4
+_SAME_COST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,14 @@ class Candidate:
     codewords: np.ndarray
 
 
+Task = Callable[[np.random.Generator], Candidate]
+
+
 @dataclass(frozen=True)
 class Search:
-    """How hard to look. The result depends on `restarts` and `seed`, and not on `workers`.
+    """How hard to look. The result depends on `restarts` and `seed`, and not on where it runs.
 
+    That is on `workers` processes (default: all cores), or on the Dask `scheduler` at an address.
     `progress` gets the share of the work that is done and the best codebook so far, which is
     worth keeping if the search is interrupted.
     """
@@ -39,6 +43,7 @@ class Search:
     seed: int = 0
     workers: int | None = None
     progress: Callable[[float, Codebook], None] | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if self.restarts is not None:
@@ -48,60 +53,69 @@ class Search:
 
 
 class Pool:
-    """Runs `steps` tasks in all. Each gets its own random generator, in the order given."""
+    """Runs tasks that weigh `work` in all. Each gets its own random generator, in their order."""
 
-    def __init__(self, search: Search, steps: int, executor: ProcessPoolExecutor) -> None:
-        self._search, self._steps, self._executor = search, steps, executor
-        self._started = self._finished = 0
+    def __init__(self, search: Search, work: float, workers: Workers) -> None:
+        self._search, self._work, self._running = search, work, Running(workers)
+        self._started, self._done = 0, 0.0
 
     def best_first(
-        self,
-        tasks: Sequence[Callable[[np.random.Generator], Candidate]],
-        earlier: Sequence[Candidate] = (),
+        self, tasks: Sequence[Task], earlier: Sequence[Candidate] = (), weight: float = 1
     ) -> list[Candidate]:
-        """Run the tasks, and sort their results together with the earlier ones."""
-        seeds = ([self._search.seed, self._started + index] for index in range(len(tasks)))
-        futures = [
-            self._executor.submit(task, np.random.default_rng(seed))
-            for task, seed in zip(tasks, seeds, strict=True)
-        ]
+        """Run the tasks, each of this weight, and sort their results with the earlier ones."""
+        results: dict[int, Candidate] = {}
+        best, running = min(earlier, key=_cost, default=None), self._running
+        while len(results) < len(tasks):
+            while (index := len(results) + len(running)) < len(tasks) and running.has_room:
+                rng = np.random.default_rng([self._search.seed, self._started + index])
+                running.start(index, tasks[index], rng)
+            if finished := running.take():
+                index, results[index] = finished
+                self._done += weight
+                best = min(best or results[index], results[index], key=_cost)
+                if self._search.progress and np.isfinite(best.cost):
+                    self._search.progress(self._done / self._work, Codebook(best.codewords))
         self._started += len(tasks)
-        seen = list(earlier)
-        for future in as_completed(futures):
-            seen.append(future.result())
-            self._finished += 1
-            best = min(seen, key=lambda candidate: candidate.cost)
-            if self._search.progress and np.isfinite(best.cost):
-                self._search.progress(self._finished / self._steps, Codebook(best.codewords))
-        return sorted([*earlier, *(f.result() for f in futures)], key=lambda c: c.cost)
+        return sorted([*earlier, *(results[i] for i in range(len(tasks)))], key=_cost)
+
+    def evolve(
+        self,
+        found: list[Candidate],
+        jump: Callable[[Candidate, np.random.Generator], Candidate],
+        generations: int,
+        jumps: int,
+    ) -> list[Candidate]:
+        """In each generation, jump from the best few so far. Returns the different results."""
+        for _ in range(generations):
+            parents = different(found)[:_PARENTS]
+            tasks = [partial(jump, parents[i % len(parents)]) for i in range(jumps)]
+            found = self.best_first(tasks, found)
+        return different(found)
+
+
+def _cost(candidate: Candidate) -> float:
+    return candidate.cost
+
+
+def different(candidates: list[Candidate]) -> list[Candidate]:
+    """Without those that reached the optimum of the one before."""
+    pairs = pairwise(candidates)
+    return candidates[:1] + [b for a, b in pairs if not b.cost < a.cost + _SAME_COST]
+
+
+def check_memory(needed: float) -> None:
+    if needed > MOST_BYTES:
+        raise TooLargeError(
+            f"this design needs about {needed / 2**30:.3g} GB of memory for each worker, and the "
+            f"limit is {MOST_BYTES >> 30} GB; use a smaller M, or fewer users on a resource"
+        )
 
 
 @contextmanager
-def open_pool(search: Search, steps: int) -> Iterator[Pool]:
-    # Forked workers do not run the caller's script again, so it needs no __main__ guard.
-    context = multiprocessing.get_context("fork")
-    stop = context.RawValue("b", 0)
-    executor = ProcessPoolExecutor(
-        checks.workers(search.workers), context, _start_worker, (stop, os.getpid())
-    )
-    try:
-        yield Pool(search, steps, executor)
-    except BaseException:
-        stop.value = 1
-        raise
-    finally:
-        executor.shutdown()
-
-
-def _start_worker(stop: Any, parent: int) -> None:
-    """Workers leave Ctrl-C to their parent, and go at once when it says so or dies."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threadpool_limits(1)
-    keep_freed_memory()
-
-    def watch() -> None:
-        while not stop.value and os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def open_pool(search: Search, work: float, task_bytes: float) -> Iterator[Pool]:
+    """Starts no more local workers than fit into half of the machine's memory."""
+    check_memory(task_bytes)
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    count = min(checks.workers(search.workers), max(int(memory / 2 / task_bytes), 1))
+    with open_workers(count, search.scheduler, processes=True) as workers:
+        yield Pool(search, work, workers)

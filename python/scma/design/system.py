@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scma import checks
-from scma.codebook.codebook import MOST_USERS, check_size
+from scma.codebook.codebook import MOST_USERS, Codebook, check_size
 from scma.codebook.structure import PAPER_SIGNATURE
 
 _MOST_RESOURCES = 16
@@ -44,11 +44,19 @@ class System:
                 f"to design for; the limit is {_LARGEST_TABLE}"
             )
 
+    @property
+    def bits(self) -> int:
+        """In one codeword."""
+        return self.size.bit_length() - 1
+
     def signature(self) -> np.ndarray:
         """K x J: the number of each edge's angle, or -1. No user or resource repeats an angle."""
         if (self.resources, self.users, self.spread) == (4, 6, 2):
             return PAPER_SIGNATURE.copy()
         return _color_edges(self._graph())
+
+    def random_codebook(self, rng: np.random.Generator) -> Codebook:
+        return Codebook(gaussian_entries(self.signature() >= 0, self.size, rng))
 
     def _graph(self) -> np.ndarray:
         """Distinct patterns, which load the resources evenly."""
@@ -71,6 +79,17 @@ class System:
             chosen.pop(0)
             chosen.append(lightest())
         return patterns[sorted(chosen)].T == 1
+
+
+def bit_signs(bits: int) -> np.ndarray:
+    """(M, bits): +1 where a codeword's label has a zero, and -1 where it has a one."""
+    return 1 - 2 * (np.arange(1 << bits)[:, None] >> np.arange(bits)[::-1] & 1)
+
+
+def gaussian_entries(graph: np.ndarray, columns: int, rng: np.random.Generator) -> np.ndarray:
+    """(K, columns, J): complex Gaussian on the edges of a graph, and zero elsewhere."""
+    shape = graph.shape[0], columns, graph.shape[1]
+    return (rng.standard_normal(shape) + 1j * rng.standard_normal(shape)) * graph[:, None, :]
 
 
 def _color_edges(graph: np.ndarray) -> np.ndarray:

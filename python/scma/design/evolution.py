@@ -1,0 +1,103 @@
+"""A smooth stand-in for the coded link: density evolution through one unlucky frame.
+
+The detector is the real one, run on sampled blocks. Each decoder is replaced by its EXIT curve. A
+frame's information is a mean over its blocks, so it scatters. Here it is taken as low as it is in
+one frame out of 1 / BLER.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtri
+
+from scma.analysis.exit import bit_information, decoder_exit, llr_spread, send_bits
+from scma.codebook import Codebook
+from scma.design.system import bit_signs
+from scma.link.channel_models import ChannelModel
+from scma.link.ldpc import Code
+
+_CURVE_BITS = 1 << 18  # For each point of the decoder's curve.
+_LARGEST_EXPONENT, _LEAST_VARIANCE = 80, 1e-9
+_MOST_FEEDBACK = 0.995  # More helps the detector no further, and its gradient is all noise.
+# One user alone can fail in the last outer iteration. To stall the earlier ones, several users have
+# to be unlucky at once, so each is so by only this share of the deviations.
+_OWN_LUCK, _SHARED_LUCK = 1.15, 0.85
+
+
+@dataclass(frozen=True)
+class DecoderModel:
+    threshold: float
+    """The information at which half of the codewords decode."""
+    spread: PchipInterpolator
+    """From the information that goes in, to the standard deviation of the LLRs fed back."""
+
+    @classmethod
+    def measure(cls, code: Code, iterations: int) -> "DecoderModel":
+        rate, frames = code.k / code.n, max(_CURVE_BITS // code.n, 16)
+        # Densest just above the rate, where a good code starts to decode.
+        above = rate + (1 - rate) * np.linspace(0, 1, 16) ** 1.5
+        inputs = np.concatenate([rate * (1 - np.linspace(1, 0, 10)[:-1] ** 2), above])
+        curves = decoder_exit(code, inputs, iterations=iterations, frames=frames)
+        extrinsic, decoded = np.maximum.accumulate(np.round(curves, 3), axis=1)
+        spreads = llr_spread(extrinsic.clip(0, _MOST_FEEDBACK))
+        return cls(float(np.interp(0.5, decoded, inputs)), PchipInterpolator(inputs, spreads))
+
+
+@dataclass(frozen=True)
+class Evolution:
+    graph: np.ndarray
+    channel: ChannelModel
+    decoder: DecoderModel
+    iterations: int
+    outer_iterations: int
+    frame_blocks: int
+    """How many independent blocks a frame has."""
+    bler: float
+
+    def shortfall(
+        self, codewords: np.ndarray, n0: float, count: int, seed: int
+    ) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+        """By how much information each user misses the threshold, in `count` seeded blocks.
+
+        The second result turns a gradient by the shortfalls into one by the codewords.
+        """
+        from scma.design.mpa_gradient import Blocks
+
+        (_, size, users), bits = codewords.shape, codewords.shape[1].bit_length() - 1
+        rng = np.random.default_rng(seed)
+        sent = rng.integers(size, size=(users, count))
+        labels = (bit_signs(bits) < 0).view(np.uint8)[sent.T]
+        seen = send_bits(Codebook(codewords), self.channel, labels, n0, seed)
+        blocks = Blocks(codewords, self.graph, sent, seen)
+        normal = rng.standard_normal((users, bits, count), np.float32)
+
+        spread, steps = np.zeros((users, 1, 1), np.float32), []
+        for left in reversed(range(self.outer_iterations)):
+            llr, back = blocks.detect(spread * (spread / 2 + normal), self.iterations)
+            information, by_block = self._unlucky(llr, _SHARED_LUCK if left else _OWN_LUCK)
+            wrong = 1 / (1 + np.exp(np.minimum(llr, _LARGEST_EXPONENT)))
+            by_llr = by_block[:, None] * wrong / (bits * math.log(2))
+            steps.append((back, by_llr, spread, self.decoder.spread(information.clip(0, 1), 1)))
+            spread = self.decoder.spread(information.clip(0, 1)).astype(np.float32)[:, None, None]
+
+        def backward(by_shortfall: np.ndarray) -> np.ndarray:
+            by_spread = None
+            for back, by_llr, spread, slope in reversed(steps):
+                by_information = -by_shortfall if by_spread is None else by_spread * slope
+                by_prior = back(by_information.astype(np.float32)[:, None, None] * by_llr)
+                by_spread = (by_prior * (spread + normal)).sum(axis=(1, 2))
+            return blocks.gradient()
+
+        return self.decoder.threshold - information, backward
+
+    def _unlucky(self, llr: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each user's information in the unlucky frame, and its slope by that of each block."""
+        by_block = bit_information(llr).mean(axis=1)
+        mean = by_block.mean(axis=1, dtype=float)
+        offsets = by_block - mean.astype(np.float32)[:, None]
+        deviation = np.sqrt((offsets**2).mean(axis=1) + _LEAST_VARIANCE)
+        below = float(share * ndtri(self.bler) / math.sqrt(self.frame_blocks))
+        return mean + below * deviation, (1 + below * offsets / deviation[:, None]) / llr.shape[2]

@@ -3,11 +3,14 @@
 import fcntl
 import glob
 import heapq
+import logging
+import os
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import IO
 
 from scma import checks, storage
 from scma.experiment.chunks import PointProgress, run_chunk
@@ -126,8 +129,27 @@ def _resume(results: Results, path: Path) -> None:
             f"{path} holds a sweep with other settings ({reason}), and is left as it is; to resume "
             "or extend it, give all its curves and points again, or else choose another file"
         )
+    coded = (p.curve.coding for p in stored.points if p.blocks.errors)
+    if stored.stored_version == 1 and any(c and c.outer_iterations > 1 for c in coded):
+        logging.getLogger("scma").warning(
+            "%s holds coded counts from a receiver without the last pass, and they are kept; below "
+            "a BLER of about 1e-3 they are too high",
+            path,
+        )
     if results.complete and stored.sweep != results.sweep:
         results.save(path)
+
+
+_held_locks: set[IO] = set()
+
+
+def _drop_inherited_locks() -> None:
+    """A forked worker can outlive a killed run for a moment, and must not hold up the next."""
+    while _held_locks:
+        _held_locks.pop().close()
+
+
+os.register_at_fork(after_in_child=_drop_inherited_locks)
 
 
 @contextmanager
@@ -143,7 +165,9 @@ def _exclusive(path: Path) -> Iterator[None]:
             raise OSError(f"another run is writing {path}") from None
         for leftover in path.parent.glob(f"{glob.escape(hidden)}.{'[0-9a-f]' * 8}.tmp"):
             leftover.unlink()
+        _held_locks.add(file)
         try:
             yield
         finally:
+            _held_locks.discard(file)
             lock.unlink(missing_ok=True)

@@ -64,22 +64,22 @@ class Evolution:
 
         The second result turns a gradient by the shortfalls into one by the codewords.
         """
-        from scma.design.mpa_gradient import Blocks
+        from scma.design.mpa_gradient import Blocks, tiled
 
         (_, size, users), bits = codewords.shape, codewords.shape[1].bit_length() - 1
         rng = np.random.default_rng(seed)
-        sent = rng.integers(size, size=(users, count))
-        labels = (bit_signs(bits) < 0).view(np.uint8)[sent.T]
+        sent = rng.integers(size, size=(count, users))
+        labels = (bit_signs(bits) < 0).view(np.uint8)[sent]
         seen = send_bits(Codebook(codewords), self.channel, labels, n0, seed)
         blocks = Blocks(codewords, self.graph, sent, seen)
-        normal = rng.standard_normal((users, bits, count), np.float32)
+        normal = tiled(rng.standard_normal((count, users, bits), np.float32))
 
         spread, steps = np.zeros((users, 1, 1), np.float32), []
         for left in reversed(range(self.outer_iterations)):
             llr, back = blocks.detect(spread * (spread / 2 + normal), self.iterations)
             information, by_block = self._unlucky(llr, _SHARED_LUCK if left else _OWN_LUCK)
             wrong = 1 / (1 + np.exp(np.minimum(llr, _LARGEST_EXPONENT)))
-            by_llr = by_block[:, None] * wrong / (bits * math.log(2))
+            by_llr = by_block[:, :, None] * wrong / (bits * math.log(2))
             steps.append((back, by_llr, spread, self.decoder.spread(information.clip(0, 1), 1)))
             spread = self.decoder.spread(information.clip(0, 1)).astype(np.float32)[:, None, None]
 
@@ -88,16 +88,17 @@ class Evolution:
             for back, by_llr, spread, slope in reversed(steps):
                 by_information = -by_shortfall if by_spread is None else by_spread * slope
                 by_prior = back(by_information.astype(np.float32)[:, None, None] * by_llr)
-                by_spread = (by_prior * (spread + normal)).sum(axis=(1, 2))
+                by_spread = (by_prior * (spread + normal)).sum(axis=(0, 2, 3))
             return blocks.gradient()
 
         return self.decoder.threshold - information, backward
 
     def _unlucky(self, llr: np.ndarray, share: float) -> tuple[np.ndarray, np.ndarray]:
         """Each user's information in the unlucky frame, and its slope by that of each block."""
-        by_block = bit_information(llr).mean(axis=1)
-        mean = by_block.mean(axis=1, dtype=float)
+        by_block = bit_information(llr).mean(axis=2)
+        mean = by_block.mean(axis=(0, 2), dtype=float)
         offsets = by_block - mean.astype(np.float32)[:, None]
-        deviation = np.sqrt((offsets**2).mean(axis=1) + _LEAST_VARIANCE)
+        deviation = np.sqrt((offsets**2).mean(axis=(0, 2)) + _LEAST_VARIANCE)
         below = float(share * ndtri(self.bler) / math.sqrt(self.frame_blocks))
-        return mean + below * deviation, (1 + below * offsets / deviation[:, None]) / llr.shape[2]
+        slopes = (1 + below * offsets / deviation[:, None]) / by_block[:, 0].size
+        return mean + below * deviation, slopes

@@ -18,6 +18,7 @@ from scma.analysis.distances import (
 )
 from scma.analysis.error_bounds import union_bound
 from scma.analysis.estimate import Estimate, TooLargeError
+from scma.analysis.exit import decoder_exit, detector_exit, exit_trajectory
 from scma.analysis.information import ami, ami_lower_bound, ami_upper_bound, ebn0_for_rate
 
 __all__ = [
@@ -26,8 +27,11 @@ __all__ = [
     "ami",
     "ami_lower_bound",
     "ami_upper_bound",
+    "decoder_exit",
+    "detector_exit",
     "diversity_order",
     "ebn0_for_rate",
+    "exit_trajectory",
     "labeling_feedback_metric",
     "labeling_pep_metric",
     "min_euclidean_distance",

@@ -49,6 +49,11 @@ def _gaussian_llrs(information: float, normal: np.ndarray) -> np.ndarray:
     return spread * (spread / 2 + normal)
 
 
+def shannon_ebn0_db(load: float) -> float:
+    """The least Eb/N0 for this many information bits on a resource, in AWGN."""
+    return 10 * math.log10((2**load - 1) / load)
+
+
 def send_bits(
     codebook: Codebook, channel: ChannelLike, bits: np.ndarray, n0: float, seed: int
 ) -> Observation:
@@ -79,6 +84,13 @@ def detector_exit(
         for prior in np.ravel(priors)  # type: ignore[arg-type]
     )
     return np.array([bit_information(signs * llr).mean(axis=(0, 2), dtype=float) for llr in llrs])
+
+
+def curve_inputs(code: Code) -> np.ndarray:
+    """From 0 to 1, and densest just above the rate, where a good code starts to decode."""
+    rate = code.k / code.n
+    above = rate + (1 - rate) * np.linspace(0, 1, 16) ** 1.5
+    return np.concatenate([rate * (1 - np.linspace(1, 0, 10)[:-1] ** 2), above.clip(max=1)])
 
 
 def decoder_exit(

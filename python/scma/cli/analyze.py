@@ -9,9 +9,16 @@ from scma.analysis.error_bounds import PEPS
 from scma.analysis.fading import check_channel
 from scma.analysis.report import report
 from scma.cli import display
-from scma.cli.arguments import add_list, add_seed, code_rate, listed, number_list, whole_number
-from scma.codebook import load_distinct
-from scma.experiment import analysis_plots, figures
+from scma.cli.arguments import add_list, add_seed, listed, number_list, whole_number
+from scma.cli.code_arguments import (
+    CODE_SETTINGS,
+    CODED_ITERATIONS,
+    add_code_arguments,
+    coding,
+    given,
+)
+from scma.codebook import Codebook, load_distinct
+from scma.experiment import Curve, analysis_plots, exit_chart, figures
 from scma.link.channel_models import channel_model
 
 _GEOMETRY = {
@@ -41,13 +48,13 @@ _BY_POINT = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("codebooks", nargs="+", metavar="NAME|FILE")
     parser.add_argument(
-        "--ebn0", type=number_list, default=[5, 20], metavar="DB", help="default: 5,20"
+        "--ebn0",
+        type=number_list,
+        metavar="DB",
+        help="default: 5,20; the EXIT chart's suits the rate",
     )
     add_list(parser, "--channel", "C", "ssd and rayleigh (the default), awgn, uplink")
     add_list(parser, "--pep", "P", "for the union bound: exact (default), paper, chernoff")
-    parser.add_argument(
-        "--rate", type=code_rate, metavar="R", help="find the Eb/N0 for this code rate"
-    )
     parser.add_argument(
         "--samples", type=whole_number, default=5000, metavar="N", help="for the AMI (5000)"
     )
@@ -55,23 +62,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, with every user's figures")
     parser.add_argument("--plot", metavar="FILE", help="plot the bounds")
     parser.add_argument("--constellations", metavar="FILE", help="plot the constellations")
+    code = parser.add_argument_group(
+        "code", "--rate adds the Eb/N0 at which the AMI reaches it. The others are for --exit."
+    )
+    code.add_argument("--exit", metavar="FILE", help="plot EXIT charts of the coded link")
+    add_code_arguments(code, several=False)
 
 
 def run(arguments: argparse.Namespace) -> None:
     codebooks = load_distinct(arguments.codebooks)
     channels = [check_channel(channel) for channel in listed(arguments.channel, "ssd,rayleigh")]
     peps = [checks.choice("--pep", pep, PEPS) for pep in listed(arguments.pep, "exact")]
-    for path in filter(None, [arguments.plot, arguments.constellations]):
+    for path in filter(None, [arguments.plot, arguments.constellations, arguments.exit]):
         figures.check_figure_path(path)
+    panels = _exit_panels(arguments, codebooks, channels)
     options = {"peps": peps, "samples": arguments.samples, "seed": arguments.seed}
     rate = arguments.rate and float(arguments.rate)
-    reports = []
+    reports, charts = [], []
     with display.share_progress("analysing") as show_progress:
         for codebook in codebooks:
-            reports.append(report(codebook, arguments.ebn0, channels, rate=rate, **options))
-            show_progress(len(reports) / len(codebooks))
+            reports.append(
+                report(codebook, arguments.ebn0 or [5, 20], channels, rate=rate, **options)
+            )
+            show_progress(len(reports) / (len(codebooks) + len(panels)))
+        for panel in panels:
+            charts.append(exit_chart.measure_exit(*panel, arguments.seed))
+            show_progress((len(reports) + len(charts)) / (len(codebooks) + len(panels)))
     if arguments.json:
-        display.show_json({"codebooks": reports})
+        display.show_json({"codebooks": reports} | ({"exit": charts} if charts else {}))
     else:
         display.show(display.table(["", *(r["name"] for r in reports)], _rows(reports)))
         print("\nAMI is in bits for each block. +- marks a sampled value, with its standard error.")
@@ -79,6 +97,27 @@ def run(arguments: argparse.Namespace) -> None:
         figures.save_figure(analysis_plots.plot_bounds(codebooks, channels), arguments.plot)
     if arguments.constellations:
         figures.save_figure(analysis_plots.plot_constellations(codebooks), arguments.constellations)
+    if charts:
+        figures.save_figure(exit_chart.plot_exit(charts, len(codebooks)), arguments.exit)
+
+
+def _exit_panels(
+    arguments: argparse.Namespace, codebooks: list[Codebook], channels: list[str]
+) -> list[tuple[Curve, float]]:
+    """A row for each channel and Eb/N0, and a column for each codebook."""
+    if not arguments.exit:
+        for name in ("code", *CODE_SETTINGS, "iterations"):
+            if name != "rate" and getattr(arguments, name) is not None:
+                raise ValueError(f"--{name.replace('_', '-')} needs --exit")
+        return []
+    code = coding(arguments, arguments.outer_iterations)
+    iterations, panels = given(arguments.iterations, CODED_ITERATIONS), []
+    for channel in channels:
+        curves = [Curve(book, channel, iterations=iterations, coding=code) for book in codebooks]
+        for ebn0_db in arguments.ebn0 or [exit_chart.waterfall_ebn0_db(curves[0])]:
+            panels += [(curve, ebn0_db) for curve in curves]
+    checks.integer("the number of EXIT charts", len(panels), 1, exit_chart.MOST_PANELS)
+    return panels
 
 
 def _rows(reports: list[dict[str, Any]]) -> Iterator[list[str]]:

@@ -8,9 +8,7 @@ import itertools
 import math
 import sys
 from contextlib import redirect_stdout
-from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 import scma
 from scma import checks, experiment
@@ -19,17 +17,22 @@ from scma.cli.arguments import (
     add_list,
     add_seed,
     add_workers,
-    code_rate,
     listed,
     number_list,
     whole_number,
 )
+from scma.cli.code_arguments import (
+    CODE_SETTINGS,
+    CODED_ITERATIONS,
+    add_code_arguments,
+    coding,
+    given,
+)
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
-from scma.experiment.settings import ENGINES, MOST_POINTS, NR_LDPC
+from scma.experiment.settings import ENGINES, MOST_POINTS
 from scma.link.channel_models import FADINGS, ChannelModel, channel_model
 from scma.link.detector import SCHEDULES
-from scma.link.ldpc import DECODERS, LARGEST_N
 from scma.link.user.files import name_or_part
 
 _USUAL_COHERENCE = 100
@@ -79,24 +82,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="SSD's quadrature delay (default: I and Q fade independently)",
     )
 
-    code = parser.add_argument_group("code")
-    code.add_argument(
-        "--code",
-        metavar="C",
-        help=f"{NR_LDPC} or FILE.py:NAME, with iterative detection and decoding",
-    )
-    code.add_argument("--block-length", type=whole_number, metavar="N", help="default: 1024")
-    code.add_argument(
-        "--rate", type=code_rate, metavar="R", help="default: 5/6; k is R N, rounded down"
-    )
-    code.add_argument(
-        "--outer-iterations",
-        type=number_list,
-        metavar="N",
-        help="default: 4; 1,2,4 gives three curves",
-    )
-    code.add_argument("--decoder-iterations", type=whole_number, metavar="N", help="default: 25")
-    code.add_argument("--decoder", choices=DECODERS, help="default: sum-product")
+    add_code_arguments(parser.add_argument_group("code"), several=True)
 
     sweep = parser.add_argument_group("sweep")
     sweep.add_argument(
@@ -182,20 +168,20 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
         [name_or_part("detector", text) for text in listed(arguments.algorithm, "mpa")],
     )
     codings = _codings(arguments)
-    iterations = _given(arguments.iterations, 3 if arguments.code else 6)
+    iterations = given(arguments.iterations, CODED_ITERATIONS if arguments.code else 6)
     curves = [
         experiment.Curve(
             *combination,
             iterations,
             arguments.schedule,
             arguments.early_stop,
-            coding,
+            code,
             arguments.engine,
         )
         for combination in combinations
-        for coding in codings
+        for code in codings
     ]
-    min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
+    min_errors = given(arguments.min_errors, 100 if arguments.code else 1000)
     ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
     return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
 
@@ -228,31 +214,13 @@ def _channels(arguments: argparse.Namespace) -> list[ChannelModel]:
     return list(dict.fromkeys(models))
 
 
-def _given(value: Any, default: Any) -> Any:
-    return default if value is None else value
-
-
 def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:
     if not arguments.code:
-        for name in ("block_length", "rate", "outer_iterations", "decoder_iterations", "decoder"):
+        for name in CODE_SETTINGS:
             if getattr(arguments, name) is not None:
                 raise ValueError(f"--{name.replace('_', '-')} needs --code nr-ldpc")
         return [None]
-    usual, code = experiment.Coding(), name_or_part("code", arguments.code)
-    sizes = {}
-    if arguments.block_length is not None or arguments.rate is not None:
-        n = checks.integer("--block-length", _given(arguments.block_length, usual.n), 2, LARGEST_N)
-        sizes = {"k": math.floor(n * _given(arguments.rate, Fraction(5, 6))), "n": n}
-    return [
-        experiment.Coding(
-            outer_iterations=checks.integer("--outer-iterations", outer, 1),
-            decoder_iterations=_given(arguments.decoder_iterations, usual.decoder_iterations),
-            decoder=_given(arguments.decoder, usual.decoder),
-            code=code,
-            **sizes,
-        )
-        for outer in arguments.outer_iterations or [usual.outer_iterations]
-    ]
+    return [coding(arguments, outer) for outer in arguments.outer_iterations or [None]]
 
 
 def _codebooks(values: list[str]) -> list[Codebook]:

@@ -8,12 +8,13 @@ one frame out of 1 / BLER.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
-from scma.analysis.exit import bit_information, decoder_exit, llr_spread, send_bits
+from scma.analysis.exit import bit_information, curve_inputs, decoder_exit, llr_spread, send_bits
 from scma.codebook import Codebook
 from scma.design.system import bit_signs
 from scma.link.channel_models import ChannelModel
@@ -22,8 +23,9 @@ from scma.link.ldpc import Code
 _CURVE_BITS = 1 << 18  # For each point of the decoder's curve.
 _LARGEST_EXPONENT, _LEAST_VARIANCE = 80, 1e-9
 _MOST_FEEDBACK = 0.995  # More helps the detector no further, and its gradient is all noise.
-# One user alone can fail in the last outer iteration. To stall the earlier ones, several users have
-# to be unlucky at once, so each is so by only this share of the deviations.
+# The unlucky frame, in multiples of the Gaussian quantile of the BLER. In the last outer iteration
+# one user's bad luck is enough, and a long lower tail and the decoder's own scatter add to it. To
+# stall the earlier ones, several users must be unlucky at once, so each is less so.
 _OWN_LUCK, _SHARED_LUCK = 1.15, 0.85
 
 
@@ -36,10 +38,7 @@ class DecoderModel:
 
     @classmethod
     def measure(cls, code: Code, iterations: int) -> "DecoderModel":
-        rate, frames = code.k / code.n, max(_CURVE_BITS // code.n, 16)
-        # Densest just above the rate, where a good code starts to decode.
-        above = rate + (1 - rate) * np.linspace(0, 1, 16) ** 1.5
-        inputs = np.concatenate([rate * (1 - np.linspace(1, 0, 10)[:-1] ** 2), above])
+        inputs, frames = curve_inputs(code), max(_CURVE_BITS // code.n, 16)
         curves = decoder_exit(code, inputs, iterations=iterations, frames=frames)
         extrinsic, decoded = np.maximum.accumulate(np.round(curves, 3), axis=1)
         spreads = llr_spread(extrinsic.clip(0, _MOST_FEEDBACK))
@@ -54,15 +53,21 @@ class Evolution:
     iterations: int
     outer_iterations: int
     frame_blocks: int
-    """How many independent blocks a frame has."""
+    """How many blocks a frame has."""
+    information_bits: float
+    """Of one user in one block."""
     bler: float
 
+    BLOCK_MULTIPLE: ClassVar[int] = 64
+    """A sample is a multiple of this many blocks, the kernels' LANES."""
+
     def shortfall(
-        self, codewords: np.ndarray, n0: float, count: int, seed: int
+        self, codewords: np.ndarray, ebn0_db: float, count: int, seed: int
     ) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
         """By how much information each user misses the threshold, in `count` seeded blocks.
 
-        The second result turns a gradient by the shortfalls into one by the codewords.
+        Eb/N0 takes the codewords' mean energy as 1. The second result turns a gradient by the
+        shortfalls into one by the codewords.
         """
         from scma.design.mpa_gradient import Blocks, tiled
 
@@ -70,6 +75,7 @@ class Evolution:
         rng = np.random.default_rng(seed)
         sent = rng.integers(size, size=(count, users))
         labels = (bit_signs(bits) < 0).view(np.uint8)[sent]
+        n0 = 1 / (self.information_bits * 10 ** (ebn0_db / 10))
         seen = send_bits(Codebook(codewords), self.channel, labels, n0, seed)
         blocks = Blocks(codewords, self.graph, sent, seen)
         normal = tiled(rng.standard_normal((count, users, bits), np.float32))

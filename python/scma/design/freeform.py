@@ -16,10 +16,11 @@ from scma import checks
 from scma.analysis.fading import check_channel
 from scma.codebook import Codebook
 from scma.design.constraints import Constraints
-from scma.design.objective import OBJECTIVES, Blend, Objective, fades, memory_for
+from scma.design.objective import OBJECTIVES, Blend, Objective, memory_for
 from scma.design.search import Candidate, Search, different, open_pool
 from scma.design.switching import apply_labels, best_labels
 from scma.design.system import System, gaussian_entries
+from scma.link.channel_models import CHANNELS, channel_model
 
 _RESTARTS = 64
 _GENERATIONS = 8
@@ -39,7 +40,7 @@ def design_point(
 ) -> tuple[str, float]:
     """The channel and N0. By default, Eb/N0 is near a BER of 1e-5 or an AMI of 5/6."""
     checks.choice("objective", objective, OBJECTIVES)
-    channel = check_channel(channel)
+    channel = checks.choice("a bound's channel", check_channel(channel), CHANNELS)
     if ebn0_db is None:
         ebn0_db = default_ebn0_db(system.size, objective, channel)
     return channel, 1 / (system.bits * 10 ** (checks.real("Eb/N0 in dB", ebn0_db, -20, 60) / 10))
@@ -48,7 +49,7 @@ def design_point(
 def default_ebn0_db(size: int, objective: str, channel: str = "ssd") -> float:
     """For M = 4 and 8 with fading, the AMI's values are those of the paper's Table II."""
     bits = size.bit_length() - 1
-    if not fades(channel):
+    if not channel_model(channel).fades:
         return 3.0 + 3.5 * bits if objective == "ber" else max(4.0 * bits - 4, 0.0)
     return 10.0 + 4.5 * bits if objective == "ber" else max(7.0 * bits - 9, 0.0)
 
@@ -130,7 +131,7 @@ class _Problem:
         _, kind, n0 = self.terms[0]
         if kind == "ami":
             return start
-        below_db = _WARM_UP_DB if fades(self.channel) else _WARM_UP_WITHOUT_FADING_DB
+        below_db = _WARM_UP_DB if channel_model(self.channel).fades else _WARM_UP_WITHOUT_FADING_DB
         smooth = replace(self, terms=[(1.0, "ami", n0 * 10 ** (below_db / 10))])
         return _opposites_last(smooth._descend(start, True, rng, _WARM_UP_STEPS).codewords)
 

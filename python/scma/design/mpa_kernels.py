@@ -103,7 +103,11 @@ def exponents_backward(
     size, degree = len(symbols), words.shape[1]
     levels, gradient = _levels(size, degree), np.zeros(words.shape, np.complex128)
     own, rest = _zeros(degree, size * LANES), _zeros(levels[-1])
-    pulls, all_ones, ones = _zeros(size**degree * LANES), _zeros(len(rest)), _zeros(degree, size * LANES)
+    pulls, all_ones, ones = (
+        _zeros(size**degree * LANES),
+        _zeros(len(rest)),
+        _zeros(degree, size * LANES),
+    )
     all_ones[:], ones[:] = 1, 1
     for tile, k, axis in np.ndindex(y.shape[:3]):
         gain, last = gains[tile, k, axis], own[-1]
@@ -182,7 +186,14 @@ def _marginals(
 
 @_kernel
 def _marginals_backward(
-    symbols: tuple, levels: Array, table: Array, partial: Array, incoming: Array, by_outgoing: Array, by_table: Array, by_incoming: Array
+    symbols: tuple,
+    levels: Array,
+    table: Array,
+    partial: Array,
+    incoming: Array,
+    by_outgoing: Array,
+    by_table: Array,
+    by_incoming: Array,
 ) -> None:
     """Adds to `by_table`, and sets `by_incoming`."""
     products, sums = partial[0], partial[1]
@@ -289,7 +300,10 @@ def beliefs_backward(
     size, degree = len(symbols), users.shape[1]
     levels, by_priors = _levels(size, degree), by_beliefs.copy()
     (messages, partial), beliefs = _scratch(size, users, iterations), np.empty_like(priors[0])
-    by_outgoing, by_incoming = _zeros(degree, size * LANES), _zeros(len(users), degree, size * LANES)
+    by_outgoing, by_incoming = (
+        _zeros(degree, size * LANES),
+        _zeros(len(users), degree, size * LANES),
+    )
     by_belief = np.empty_like(beliefs)
     for tile in range(len(tables)):
         _iterate(symbols, users, tables[tile], priors[tile], messages, partial, beliefs)
@@ -304,7 +318,16 @@ def beliefs_backward(
                         whole, own = by_belief[users[k, slot]], by_incoming[k, slot]
                         for i in range(size * LANES):
                             by_out[i] = (whole[i] - own[i]) / heard[i]
-                _marginals_backward(symbols, levels, tables[tile, k], partial[step, k], messages[step, k, 0], by_outgoing, by_tables[tile, k], by_incoming[k])
+                _marginals_backward(
+                    symbols,
+                    levels,
+                    tables[tile, k],
+                    partial[step, k],
+                    messages[step, k, 0],
+                    by_outgoing,
+                    by_tables[tile, k],
+                    by_incoming[k],
+                )
             by_belief[:] = 0
             for k, slot in np.ndindex(users.shape):
                 if users[k, slot] >= 0:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from scma.analysis.fading import branches, mean_decay
 from scma.analysis.pairs import PairSum, weighted_part
 from scma.codebook import Codebook
+from scma.link.channel_models import ChannelLike, channel_model
 
 OBJECTIVES = ("ber", "ami")
 # One node stands in for Craig's integral: the mean of sin^2 under the weight sin^2G, which is 5/6
@@ -15,14 +15,6 @@ OBJECTIVES = ("ber", "ami")
 _CRAIG_SINE_SQUARED, _CRAIG_WITHOUT_FADING = 0.88, 0.95
 _LEAST_SAMPLES, _MOST_SAMPLES = 8, 512
 _BYTES_PER_ENTRY = 7 * 16  # Of the largest tensor: this many complex ones are alive at once.
-
-
-def fades(channel: str) -> bool:
-    return channel != "awgn"
-
-
-def per_user(channel: str) -> bool:
-    return channel == "uplink"
 
 
 def _pair_sum(like: Codebook, budget: float, seed: int = 0) -> tuple[PairSum, bool]:
@@ -50,11 +42,17 @@ class Objective:
     """
 
     def __init__(
-        self, like: Codebook, kind: str, channel: str, n0: float, budget: float, seed: int = 0
+        self,
+        like: Codebook,
+        kind: str,
+        channel: ChannelLike,
+        n0: float,
+        budget: float,
+        seed: int = 0,
     ) -> None:
-        self.kind, self.channel = kind, channel
+        self.kind, self.channel = kind, channel_model(channel)
         self.pairs, self.is_exact = _pair_sum(like, budget, seed)
-        sine_squared = _CRAIG_SINE_SQUARED if fades(channel) else _CRAIG_WITHOUT_FADING
+        sine_squared = _CRAIG_SINE_SQUARED if self.channel.fades else _CRAIG_WITHOUT_FADING
         self._slope = 1 / (2 * n0) if kind == "ami" else 1 / (4 * n0 * sine_squared)
         self.set_labels(self.pairs.natural_labels())
 
@@ -71,13 +69,13 @@ class Objective:
         gradient = np.zeros_like(codewords)
         for index, (k, on) in enumerate(self.pairs.resources.items()):
             through = -2 * self._slope * weighted_part(tables[index] * slopes[index])
-            fading = self._slope if fades(self.channel) else 0.0
+            fading = self._slope if self.channel.fades else 0.0
             by_square = [through / (1 + fading * square) for square in squares[index]]
             difference = sum(differences[index])
             by_sum = difference.real * by_square[0] + 1j * (difference.imag * by_square[-1])
             for j, own in zip(on, differences[index], strict=True):
                 # Where each user has its own gain, their differences add in power.
-                by_own = own * by_square[0] if per_user(self.channel) else by_sum
+                by_own = own * by_square[0] if self.channel.per_user else by_sum
                 user, by_difference = self.pairs.users[j], _marginal(by_own, j, on)
                 np.add.at(gradient[k, :, j], user.sent, by_difference)
                 np.subtract.at(gradient[k, :, j], user.decided, by_difference)
@@ -98,8 +96,8 @@ class Objective:
     def _tables(self, codewords: np.ndarray) -> tuple[list, list, list[np.ndarray]]:
         """For each resource: its users' differences, its squared distances and its table."""
         differences = self.pairs.differences(codewords)
-        squares = [branches(self.channel, own) for own in differences]
-        decays = (mean_decay(self.channel, own, self._slope) for own in squares)
+        squares = [self.channel.branches(own) for own in differences]
+        decays = (self.channel.mean_decay(own, self._slope) for own in squares)
         return differences, squares, [d * w for d, w in zip(decays, self._weights, strict=True)]
 
 

@@ -103,11 +103,11 @@ def different(candidates: list[Candidate]) -> list[Candidate]:
     return candidates[:1] + [b for a, b in pairs if not b.cost < a.cost + _SAME_COST]
 
 
-def check_memory(needed: float) -> None:
+def check_memory(needed: float, other_remedies: str = "") -> None:
     if needed > MOST_BYTES:
         raise TooLargeError(
             f"this design needs about {needed / 2**30:.3g} GB of memory for each worker, and the "
-            f"limit is {MOST_BYTES >> 30} GB; use a smaller M, or fewer users on a resource"
+            f"limit is {MOST_BYTES >> 30} GB; use {other_remedies}a smaller M, or fewer users"
         )
 
 

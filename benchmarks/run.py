@@ -16,7 +16,7 @@ SECTIONS = {
     "simulation": "whole sweeps against the detector alone; memory, loops, saving and Dask",
     "ldpc": "the decoder's speed and loss",
     "bounds": "the time that analysis takes",
-    "codebooks": "the designed codebooks against the paper's",
+    "codebooks": "our codebooks against the best public ones",
     "radio": "finding bursts, packet errors, and the gain of SSD",
     "throughput": "the radio chain's speed and memory",
     "reference": "both engines against every row of the reference data down to 1e-5",

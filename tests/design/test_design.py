@@ -48,11 +48,11 @@ def test_binary_switching_finds_the_optimum_of_small_assignments(rng):
 
 
 @pytest.mark.parametrize("kind", ["ber", "ami"])
-@pytest.mark.parametrize("channel", ["ssd", "rayleigh"])
+@pytest.mark.parametrize("channel", ["ssd", "rayleigh", "awgn", "uplink"])
 @pytest.mark.parametrize("budget", [1e9, 1])
 def test_gradients_equal_finite_differences(rng, kind, channel, budget):
     codebook = random_codebook(rng, [[1, 1, 0, 1], [0, 1, 1, 0], [1, 0, 1, 0]], 4)
-    objective = Objective(codebook, kind, channel, 0.05, budget)
+    objective = Objective(codebook, kind, channel, 0.1, budget)
     step = 1e-6 * gaussian(rng, 3, 4, 4) * codebook.graph[:, None]
     _, gradient = objective.value_and_gradient(codebook.codewords)
     change = objective.value(codebook.codewords + step) - objective.value(codebook.codewords - step)

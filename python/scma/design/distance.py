@@ -22,8 +22,8 @@ from scma.design.system import System, bit_signs, gaussian_entries
 MOST_BITS = 24  # In a block. The search for near pairs grows exponentially with them.
 _RESTARTS = 64
 _GENERATIONS, _JUMPS_PER_RESTART = 16, 2
-_RESTARTS_PER_FINALIST = 8
-_REACH = 2.1  # The balls' squared diameter, over the squared distance of QAM at the same rate.
+_RESTARTS_PER_FINALIST = 6
+_REACH = 1.9  # The balls' squared diameter, over the squared distance of QAM at the same rate.
 _SHRINK, _SHRINKINGS = 0.45, 9
 _LBFGS = {"maxiter": 80, "ftol": 3e-5, "gtol": 0, "maxcor": 20}
 _SHAKE = 0.25
@@ -90,10 +90,11 @@ class _Packing:
         """The cost is now the least squared distance, negated."""
         vectors, reach = self._signs.T @ parent.codewords * self._weight, self._reach
         overlap = self._overlap()
-        for _ in range(_SHRINKINGS):
+        for step in range(_SHRINKINGS):
             least = overlap(vectors, reach)[2]
             reach = least + _SHRINK * (reach - least)
-            vectors = self._descend(overlap, vectors, reach)[1]
+            # Smaller balls push harder, so the limit on the PAPR has to as well.
+            vectors = self._descend(overlap, vectors, reach, _PAPR_WEIGHT / _SHRINK**step)[1]
         return self._candidate(-overlap(vectors, reach)[2], vectors)
 
     @property
@@ -125,7 +126,7 @@ class _Packing:
         return self._candidate(*self._descend(self._overlap(), start, self._reach))
 
     def _descend(
-        self, overlap: Callable, start: np.ndarray, reach: float
+        self, overlap: Callable, start: np.ndarray, reach: float, weight: float = _PAPR_WEIGHT
     ) -> tuple[float, np.ndarray]:
         """The logarithm of the overlap at a local minimum, and the vectors there."""
         free, signs = np.broadcast_to(self.graph[:, None, :], start.shape), self._signs
@@ -139,9 +140,9 @@ class _Packing:
             vectors, norm = unpack(entries)
             total, gradient, _ = overlap(vectors, reach)
             excess, slope = self.constraints.papr_excess(signs @ vectors, self.graph)
-            gradient = gradient / (total + _NO_OVERLAP) + _PAPR_WEIGHT * (signs.T @ slope)
+            gradient = gradient / (total + _NO_OVERLAP) + weight * (signs.T @ slope)
             gradient = self.constraints.tangent(vectors, gradient) / norm
-            return math.log(total + _NO_OVERLAP) + _PAPR_WEIGHT * excess, gradient[free].view(float)
+            return math.log(total + _NO_OVERLAP) + weight * excess, gradient[free].view(float)
 
         end = minimize(cost, start[free].view(float), method="L-BFGS-B", jac=True, options=_LBFGS)
         return end.fun, unpack(end.x)[0]

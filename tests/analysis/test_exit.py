@@ -34,12 +34,12 @@ def test_a_decoders_curve_rises_just_above_its_rate():
 def test_the_trajectory_ends_at_the_receivers_error_rate():
     """M = 8 leaves padding in a frame."""
     code, frames, book = scma.NrLdpc(128, 256), 200, "ami-cb2"
-    path = analysis.exit_trajectory(book, 9, code, frames=frames)
+    path = analysis.exit_trajectory(book, 11.5, code, frames=frames)
     curve = experiment.Curve(book, iterations=3, coding=experiment.Coding(128, 256))
-    sweep = experiment.Sweep([curve], [9], 10**6, frames * 128 * 6)
+    sweep = experiment.Sweep([curve], [11.5], 10**6, frames * 128 * 6)
     bler = experiment.run(sweep).points[0].blocks.rate
     assert 0.1 < bler < 0.9 and path.bler[-1].mean() == pytest.approx(bler, abs=0.12)
-    start = analysis.detector_exit(book, 9, [0], rate=curve.rate)[0]
+    start = analysis.detector_exit(book, 11.5, [0], rate=curve.rate)[0]
     np.testing.assert_allclose(path.detector[0], start, atol=0.02)
 
 

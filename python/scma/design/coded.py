@@ -28,6 +28,7 @@ _RESTARTS = 16
 _LOWEST_DB, _HIGHEST_DB = -10.0, 50.0
 _START_ABOVE_CAPACITY_DB = 7.0
 _DB_PER_UNIT = 3.0  # Makes a step in Eb/N0 about as telling as one in a codeword.
+_ELSEWHERE, _SCATTER = 0.45, 0.15  # In a start: a bit's other entries, and users' amplitudes.
 _PAPR_WEIGHT = 300.0
 
 
@@ -203,7 +204,13 @@ class _Problem:
         return self.refine(stage, self._descend(0, codewords, parent.ebn0_db + 1.5), rng)
 
     def _random(self, rng: np.random.Generator) -> np.ndarray:
-        vectors = gaussian_entries(self.evolution.graph, self.bits, rng)
+        graph = self.evolution.graph
+        vectors = gaussian_entries(graph, self.bits, rng)
+        if (graph.sum(axis=0) == self.bits).all():
+            # The best optima then have each bit mostly on a resource of its own.
+            is_own = graph.cumsum(axis=0)[:, None, :] == np.arange(1, self.bits + 1)[:, None]
+            sizes = np.where(is_own, 1, _ELSEWHERE) * rng.lognormal(0, _SCATTER, graph.shape[1])
+            vectors = np.exp(1j * np.angle(vectors)) * sizes * graph[:, None, :]
         return self.constraints.scaled(bit_signs(self.bits) @ vectors)[0]
 
     def _descend(self, number: int, start: np.ndarray, ebn0_db: float) -> _Design:

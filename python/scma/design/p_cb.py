@@ -13,7 +13,8 @@ from scma.analysis.pairs import is_contractible
 from scma.codebook import Codebook
 from scma.codebook.structure import CONSTELLATIONS, spread
 from scma.design.freeform import design_point
-from scma.design.objective import Objective
+from scma.design.objective import Objective, memory_for
+from scma.design.search import MOST_BYTES
 from scma.design.switching import apply_labels, best_labels, permute_rows
 from scma.design.system import System
 
@@ -44,7 +45,7 @@ def pep_codebook(
     mother = np.take_along_axis(rows, permute_rows(rows, _product_costs, rng), axis=1)
     signature = system.signature()
     finalists = [_labelled(spread(mother, a, signature), rng) for a in _angles(mother, signature)]
-    if is_contractible(finalists[0]):
+    if is_contractible(finalists[0]) and memory_for(finalists[0], _BUDGET) <= MOST_BYTES:
         channel, n0 = design_point(system, "ber", "ssd", None)
         bounds = [Objective(c, "ber", channel, n0, _BUDGET).value(c.codewords) for c in finalists]
         limit = min(bounds) + math.log(_BOUND_SLACK)

@@ -16,10 +16,11 @@ from scipy.optimize import brentq, minimize
 from scma import checks
 from scma.analysis.exit import shannon_ebn0_db
 from scma.codebook import Codebook, CodebookLike, as_codebook
+from scma.design import starts
 from scma.design.constraints import Constraints
 from scma.design.evolution import DecoderModel, Evolution
 from scma.design.search import Candidate, Search, Task, check_memory, different, open_pool
-from scma.design.system import System, bit_signs, gaussian_entries
+from scma.design.system import System, bit_signs
 from scma.link.channel_models import ChannelLike, channel_model
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
 from scma.link.random import derive_seed
@@ -28,7 +29,8 @@ _RESTARTS = 16
 _LOWEST_DB, _HIGHEST_DB = -10.0, 50.0
 _START_ABOVE_CAPACITY_DB = 7.0
 _DB_PER_UNIT = 3.0  # Makes a step in Eb/N0 about as telling as one in a codeword.
-_ELSEWHERE, _SCATTER = 0.45, 0.15  # In a start: a bit's other entries, and users' amplitudes.
+# Layered starts differ widely, so each is the best of many, on a few blocks at a higher Eb/N0.
+_SCREENED, _SCREEN_BLOCKS, _SCREEN_ABOVE_DB, _SCREEN_MARGIN = 30, 512, 1.8, 0.1
 _PAPR_WEIGHT = 300.0
 
 
@@ -102,13 +104,15 @@ def coded_codebook(
     system, link, search = system or System(), link or CodedLink(), search or Search()
     graph, constraints = system.signature() >= 0, Constraints(equal_energies, max_papr_db)
     checks.real("effort", effort, 0.001, 100)
-    memory = _memory(graph, system.size, link, _blocks(_STAGES[-1], effort))
+    memory = _memory(graph, system.size, link, _blocks(_STAGES[-1].blocks, effort))
     problem = _Problem(
         link.evolution(graph, system.bits), system.bits, constraints, search.seed, effort
     )
     problem.try_out()
     restarts = search.restarts or _RESTARTS
-    counts = [(math.ceil(s.kept * restarts), int(s.jumps * restarts)) for s in _STAGES]
+    # A jump breaks up the layers, and is then a dearer kind of restart.
+    jumping = 0 if problem.is_layered else restarts
+    counts = [(math.ceil(s.kept * restarts), int(s.jumps * jumping)) for s in _STAGES]
     if judge:
         counts[-1] = max(counts[-1][0], min(3, counts[-2][0])), 0
     weights = [stage.blocks * stage.steps for stage in _STAGES]
@@ -142,7 +146,7 @@ def predicted_ebn0(
     It is what `coded_codebook` minimises, and within about 0.3 dB of a simulation.
     """
     book, link = as_codebook(codebook).normalized(), link or CodedLink()
-    count = _blocks(_Stage(checks.integer("blocks", blocks, 1), 0, 0), 1)
+    count = _blocks(checks.integer("blocks", blocks, 1))
     _memory(book.graph, book.size, link, count)
     evolution = link.evolution(book.graph, book.bits_per_codeword)
 
@@ -154,8 +158,8 @@ def predicted_ebn0(
     return brentq(worst, _LOWEST_DB - 20, _HIGHEST_DB, xtol=0.01)
 
 
-def _blocks(stage: _Stage, effort: float) -> int:
-    return math.ceil(stage.blocks * effort / Evolution.BLOCK_MULTIPLE) * Evolution.BLOCK_MULTIPLE
+def _blocks(count: int, effort: float = 1) -> int:
+    return math.ceil(count * effort / Evolution.BLOCK_MULTIPLE) * Evolution.BLOCK_MULTIPLE
 
 
 def _memory(graph: np.ndarray, size: int, link: CodedLink, blocks: int) -> int:
@@ -180,6 +184,10 @@ class _Problem:
     seed: int
     effort: float
 
+    @property
+    def is_layered(self) -> bool:
+        return bool((self.evolution.graph.sum(axis=0) != self.bits).any())
+
     def try_out(self) -> None:
         """Compiles the loops once for all workers, and finds a fault in the link at once."""
         codewords = self._random(np.random.default_rng(0))
@@ -189,7 +197,15 @@ class _Problem:
     def restart(self, rng: np.random.Generator) -> Candidate:
         resources, users = self.evolution.graph.shape
         load = self.evolution.information_bits * users / resources
-        return self._descend(0, self._random(rng), shannon_ebn0_db(load) + _START_ABOVE_CAPACITY_DB)
+        ebn0_db = shannon_ebn0_db(load) + _START_ABOVE_CAPACITY_DB
+        sample = _blocks(_SCREEN_BLOCKS, min(self.effort, 1)), derive_seed(self.seed, "screen")
+
+        def promise(codewords: np.ndarray) -> float:
+            shortfall = self.evolution.shortfall(codewords, ebn0_db + _SCREEN_ABOVE_DB, *sample)[0]
+            return ((shortfall + _SCREEN_MARGIN).clip(0) ** 2).sum()
+
+        drawn = (self._random(rng) for _ in range(_SCREENED if self.is_layered else 1))
+        return self._descend(0, min(drawn, key=promise), ebn0_db)
 
     def refine(self, stage: int, parent: Candidate, rng: np.random.Generator) -> Candidate:
         assert isinstance(parent, _Design)
@@ -204,19 +220,14 @@ class _Problem:
         return self.refine(stage, self._descend(0, codewords, parent.ebn0_db + 1.5), rng)
 
     def _random(self, rng: np.random.Generator) -> np.ndarray:
-        graph = self.evolution.graph
-        vectors = gaussian_entries(graph, self.bits, rng)
-        if (graph.sum(axis=0) == self.bits).all():
-            # The best optima then have each bit mostly on a resource of its own.
-            is_own = graph.cumsum(axis=0)[:, None, :] == np.arange(1, self.bits + 1)[:, None]
-            sizes = np.where(is_own, 1, _ELSEWHERE) * rng.lognormal(0, _SCATTER, graph.shape[1])
-            vectors = np.exp(1j * np.angle(vectors)) * sizes * graph[:, None, :]
+        draw = starts.layered if self.is_layered else starts.one_bit_on_each_resource
+        vectors = draw(self.evolution.graph, self.bits, rng)
         return self.constraints.scaled(bit_signs(self.bits) @ vectors)[0]
 
     def _descend(self, number: int, start: np.ndarray, ebn0_db: float) -> _Design:
         """The cost is Eb/N0 in dB, plus a penalty for each user that falls short there."""
         stage, graph = _STAGES[number], self.evolution.graph
-        sample = _blocks(stage, self.effort), derive_seed(self.seed, f"stage {number}")
+        sample = _blocks(stage.blocks, self.effort), derive_seed(self.seed, f"stage {number}")
         basis = bit_signs(self.bits) / math.sqrt(2**self.bits)
         vectors = basis.T @ start
         free = np.broadcast_to(graph[:, None, :], vectors.shape)

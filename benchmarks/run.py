@@ -18,7 +18,8 @@ SECTIONS = {
     "bounds": "the time that analysis takes",
     "codebooks": "our codebooks against the best public ones",
     "radio": "finding bursts, packet errors, and the gain of SSD",
-    "throughput": "the radio chain's speed and memory",
+    "throughput": "the radio chain's speed and memory, beside a release and liquid-dsp",
+    "cable": "the gain of SSD through the fading emulator",
     "reference": "both engines against every row of the reference data down to 1e-5",
 }
 
@@ -39,6 +40,9 @@ def main() -> None:
     parser.add_argument("--peer", type=shlex.split, help="blocks/s for 4x6, M=4, 6 iterations")
     parser.add_argument(
         "--ldpc-peer", type=shlex.split, help="information bit/s for (853, 1024), 10 iterations"
+    )
+    parser.add_argument(
+        "--release", metavar="PYTHON", help="the Python of another gr-scma, to time its radio too"
     )
     parser.add_argument("--seconds", type=float, default=3, help="for each timed figure (3)")
     arguments = parser.parse_args()

@@ -12,6 +12,7 @@
   - scma_rayleigh_channel
   - scma_uplink_channel
   - scma_error_counter
+  - scma_ber_curves
 - Coding:
   - scma_ldpc_encoder
   - scma_ldpc_decoder
@@ -20,3 +21,5 @@
 - Radio:
   - scma_burst_transmitter
   - scma_burst_receiver
+  - scma_radio_source
+  - scma_radio_sink

@@ -14,14 +14,14 @@ parameters:
   dtype: file_open
   hide: ${ 'none' if codebook == 'file' else 'all' }
 - id: resources
-  label: Resources
+  label: Resources (0 = auto)
   dtype: int
-  default: '4'
+  default: '0'
   hide: part
 - id: users
-  label: Users
+  label: Users (0 = auto)
   dtype: int
-  default: '6'
+  default: '0'
   hide: part
 - id: k
   label: Information Bits (k)
@@ -36,23 +36,49 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: base_graph
+  label: Base Graph
+  dtype: enum
+  default: None
+  options: [None, '1', '2']
+  option_labels: [As in the standard, '1', '2']
+  hide: part
+- id: combined
+  label: User Streams
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [One for each user, One for all]
+  hide: part
+- id: until
+  label: Unequal Inputs
+  dtype: enum
+  default: auto
+  options: [auto, longest, shortest]
+  option_labels: [Pad unless one seems endless, Pad to the longest, End with the shortest]
+  hide: part
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: in
   domain: stream
   dtype: byte
-  multiplicity: ${ users }
+  multiplicity: ${ 1 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 outputs:
 - label: out
   domain: stream
   dtype: byte
-  multiplicity: ${ users }
+  multiplicity: ${ 1 if combined else users or __import__('scma').users_of(codebook_file if codebook == 'file' else codebook) }
 
 asserts:
 - ${ codebook != 'file' or codebook_file != '' }
-- ${ 1 <= resources <= 256 }
-- ${ 1 <= users <= 256 }
+- ${ 0 <= resources <= 256 }
+- ${ 0 <= users <= 256 }
 - ${ 1 <= k <= 8448 }
 - ${ k < n <= 65536 }
 - ${ seed >= 0 }
@@ -63,6 +89,7 @@ templates:
     scma.bicm_encoder(
         ${ codebook_file if codebook == "'file'" else codebook },
         k=${k}, n=${n}, seed=${seed},
+        base_graph=${base_graph}, combined=${combined}, until='${until}', length_tag=${length_tag},
         shape=(${resources}, ${users}),
     )
 
@@ -75,9 +102,20 @@ documentation: |-
 
   Output: n interleaved bits for each frame, filled up to a multiple of log2 M.
 
-  Codebook: a built-in, a file, or a variable that holds the name of either. Resources and
-  Users are its K and J: they set the ports, and are checked when the flowgraph starts.
+  Codebook: a built-in, a file, or a variable that holds the name of either. It sets the
+  ports. Give Resources and Users only if GRC cannot read the codebook as you edit.
 
   k, n: one 5G NR code block, with redundancy version 0.
+
+  User Streams: with One for all, the users take turns on one port, a bit at a time: every
+  user's first bit, then every user's second.
+
+  Unequal Inputs: an input that ends early is padded with zeros, with a warning. By
+  default an input that goes on for 16 MB or 3 s more counts as endless, and the stream
+  ends.
+
+  Length Tag: the tag that gives a packet's length. It is kept true for the output.
+
+  Ports count from 0, as in all of GNU Radio: user 1 has port 0.
 
 file_format: 1

@@ -1,6 +1,7 @@
 """The radio transmitter and receiver: PDUs on one side, samples on the other."""
 
 import logging
+import math
 import secrets
 import time
 from collections import deque
@@ -12,11 +13,11 @@ import numpy as np
 import pmt
 
 from scma import checks
-from scma.blocks.failure import fail
+from scma.blocks.pdu import entries, pdu
 from scma.blocks.settings import sized_codebook
 from scma.blocks.stream import Port, StreamBlock
 from scma.codebook import CodebookLike
-from scma.radio import Burst, Packet, Receiver, Transmitter
+from scma.radio import Burst, FadingEmulator, Packet, Receiver, Transmitter
 from scma.radio.packets import PacketCounts
 from scma.radio.transmitter import DEFAULT_CODE, DEFAULT_CODEBOOK
 
@@ -24,6 +25,7 @@ _log = logging.getLogger("scma")
 _LONGEST_QUEUE = 10_000  # Packets of one user, which is at most 31 MB.
 _IDLE_SAMPLES = 2048
 _VIEW_SECONDS = 0.1
+_PAUSE_SECONDS = 0.2  # GNU Radio wakes a block that has no input every 0.25 s.
 
 
 class burst_transmitter(StreamBlock):
@@ -32,6 +34,7 @@ class burst_transmitter(StreamBlock):
     A burst takes the next PDU of every user that has one. With `continuous`, zeros fill the time
     between bursts; without, nothing is sent then. `length_tag` names a tag for each burst's first
     sample, with its length. A user's PDUs beyond 10,000 waiting are dropped, and counted.
+    With `fading_taps`, each burst passes through a `FadingEmulator` with that `seed`.
     """
 
     def __init__(
@@ -42,32 +45,32 @@ class burst_transmitter(StreamBlock):
         *,
         continuous: bool = False,
         length_tag: str = "",
+        fading_taps: int = 0,
+        seed: int = 0,
         shape: tuple[int, int] | None = None,
     ) -> None:
         codebook = sized_codebook(codebook, shape)
-        self._transmitter = Transmitter(codebook, code, ssd, stream=secrets.randbits(32))
+        self._fading = FadingEmulator(fading_taps, seed) if fading_taps else None
+        self._settings = codebook, code, ssd
         if continuous and length_tag:
             raise ValueError("a continuous stream has no bursts to tag; choose one or the other")
         self._continuous, self._length_tag = continuous, length_tag
-        self._queues: list[deque[Packet]] = [deque() for _ in range(codebook.users)]
-        self._sequences = [0] * codebook.users
-        self.dropped = 0
+        self.reset()
         super().__init__("scma_burst_transmitter", [], [Port(np.complex64)])
         for user in range(codebook.users):
-            port, handler = pmt.intern(f"user{user + 1}"), partial(self._enqueue, user)
-            # GNU Radio calls a handler by its name, as an attribute of the block.
-            vars(handler)["__name__"] = name = f"_on_user{user + 1}"
-            setattr(self, name, handler)
-            self.message_port_register_in(port)
-            self.set_msg_handler(port, handler)
+            self.listen(f"user{user + 1}", partial(self._enqueue, user))
+
+    def reset(self) -> None:
+        self._transmitter = Transmitter(*self._settings, secrets.randbits(32), self._fading)
+        users = self._transmitter.codebook.users
+        self._queues: list[deque[Packet]] = [deque() for _ in range(users)]
+        self._sequences = [0] * users
+        self.dropped = 0
 
     def _enqueue(self, user: int, message: Any) -> None:
-        try:
-            if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-                raise ValueError(f"user{user + 1} takes PDUs of bytes, not {str(message)[:60]}")
-            self._transmitter.check_length(pmt.length(pmt.cdr(message)))
-        except ValueError as error:
-            return fail(self, error)
+        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+            raise ValueError(f"user{user + 1} takes PDUs of bytes, not {str(message)[:60]}")
+        self._transmitter.check_length(pmt.length(pmt.cdr(message)))
         if len(self._queues[user]) < _LONGEST_QUEUE:
             data = bytes(pmt.u8vector_elements(pmt.cdr(message)))
             self._queues[user].append(Packet(self._sequences[user], data))
@@ -85,7 +88,7 @@ class burst_transmitter(StreamBlock):
             [q.popleft() if q else Packet(n, None) for q, n in users]
         )
         if self._length_tag:
-            self.add_item_tag(0, first, pmt.intern(self._length_tag), pmt.from_long(len(samples)))
+            self.tag(0, first, self._length_tag, pmt.from_long(len(samples)))
         return [samples]
 
 
@@ -94,8 +97,11 @@ class burst_receiver(StreamBlock):
 
     The metadata has user, sequence, crc_ok, snr_db, frequency_offset (in Hz at `sample_rate`),
     clock_offset_ppm, sample (where the burst began) and lost (so far). A packet that fails its CRC
-    goes to the port `failed`, without data. `channel` (gains in dB) and `cells` (equalised
-    samples) are PDUs for Qt sinks. `users` holds each user's counts.
+    goes to the port `failed`, without data. `channel` (each carrier's gain in dB) and `cells` (the
+    first resource's constellation) are PDUs for Qt sinks. `users` holds each user's counts.
+
+    A filter keeps back the end of the last burst. That burst is decoded without its end when the
+    stream is over, and also in a pause if all its packets can then be read.
     """
 
     buffer_items = 1 << 19
@@ -120,6 +126,14 @@ class burst_receiver(StreamBlock):
 
     def reset(self) -> None:
         self.receiver = Receiver(self.codebook, builtins=False)
+        self._warned: set[str] = set()
+        self._pause_due = math.inf
+        self._samples = self._counts_from = 0
+
+    def restart(self, _watched: Any = None) -> None:
+        """Count packets from zero again, passing over a burst that has already begun."""
+        self._counts_from = self._samples
+        self.receiver.users.clear()
 
     def set_sample_rate(self, sample_rate: float) -> None:
         self._sample_rate = checks.positive("the sample rate", sample_rate)
@@ -134,36 +148,57 @@ class burst_receiver(StreamBlock):
         """Each user's packet error rate, for a label."""
         return "   ".join(
             f"{user}: {counts.error_rate:.1%} of {counts.received + counts.lost}"
+            + f" ({counts.undecided} unread)" * bool(counts.undecided)
             for user, counts in self.users.items()
         )
 
     def process(self, first: int, count: int, *inputs: np.ndarray) -> Sequence[np.ndarray]:
-        known = set(self.receiver.problems)
-        for burst in self.receiver.process(inputs[0][:, 0]):
-            self._publish(burst)
-        for problem in set(self.receiver.problems) - known:
-            _log.warning("%s: there are %s", self.name(), problem)
+        self._samples = first + count
+        self._report(self.receiver.process(inputs[0][:, 0]))
+        self._pause_due = time.monotonic() + _PAUSE_SECONDS
         return ()
 
+    def flush(self) -> Sequence[np.ndarray]:
+        self._report(self.receiver.flush())
+        return ()
+
+    def idle(self) -> None:
+        if time.monotonic() > self._pause_due:
+            self._pause_due = math.inf
+            self._report(self.receiver.hurry())
+
+    def _report(self, bursts: list[Burst]) -> None:
+        for burst in bursts:
+            self._publish(burst)
+        if bursts and self._counts_from > max(bursts[0].start, 0):
+            self.receiver.users.clear()
+        notes = {f"there are {problem}" for problem in self.receiver.problems}
+        if self.receiver.swapped:
+            notes.add("I and Q are swapped; the bursts are decoded all the same")
+        for note in notes - self._warned:
+            _log.warning("%s: %s", self.name(), note)
+        self._warned |= notes
+
     def _publish(self, burst: Burst) -> None:
-        shared = {
-            "snr_db": burst.snr_db,
-            "frequency_offset": float(burst.frequency_offset * self._sample_rate),
-            "clock_offset_ppm": burst.clock_offset_ppm,
-            "sample": burst.start,
-        }
+        shared = entries(
+            snr_db=burst.snr_db,
+            frequency_offset=burst.frequency_offset * self._sample_rate,
+            clock_offset_ppm=burst.clock_offset_ppm,
+            sample=burst.start,
+        )
         for user, (packet, lost) in enumerate(zip(burst.packets, burst.lost, strict=True), 1):
-            facts = shared | {"user": user, "crc_ok": packet is not None, "lost": lost}
+            facts = shared + entries(user=user, crc_ok=packet is not None, lost=lost)
             if packet is None:
-                self._send("failed", facts, pmt.make_u8vector(0, 0))
+                self._send("failed", pdu(facts, b""))
             elif packet.data is not None:
-                vector = pmt.init_u8vector(len(packet.data), list(packet.data))
-                self._send(f"user{user}", facts | {"sequence": packet.sequence}, vector)
+                facts += entries(sequence=packet.sequence)
+                self._send(f"user{user}", pdu(facts, packet.data))
         if time.monotonic() > self._view_due:
             self._view_due = time.monotonic() + _VIEW_SECONDS
             power = np.abs(burst.channel) ** 2 + 1e-12
-            self._send("channel", {}, pmt.to_pmt((10 * np.log10(power / power.mean())).astype("f")))
-            self._send("cells", {}, pmt.to_pmt(burst.cells))
+            gains = (10 * np.log10(power / power.mean())).astype("f")
+            for port, values in (("channel", gains), ("cells", burst.cells)):
+                self._send(port, pmt.cons(pmt.make_dict(), pmt.to_pmt(values)))
 
-    def _send(self, port: str, facts: dict[str, Any], vector: Any) -> None:
-        self.message_port_pub(self._ports[port], pmt.cons(pmt.to_pmt(facts), vector))
+    def _send(self, port: str, message: Any) -> None:
+        self.message_port_pub(self._ports[port], message)

@@ -1,10 +1,12 @@
 """Compare codebooks' distances, error bounds and mutual information, all at a mean energy of 1."""
 
 import argparse
+import itertools
 from collections.abc import Iterator
 from typing import Any
 
 from scma import checks
+from scma.analysis.coincidence import warn_if_unfit
 from scma.analysis.error_bounds import PEPS
 from scma.analysis.fading import check_channel
 from scma.analysis.report import report
@@ -17,6 +19,7 @@ from scma.cli.code_arguments import (
     coding,
     given,
 )
+from scma.cli.heartbeat import heartbeat
 from scma.codebook import Codebook, load_distinct
 from scma.experiment import Curve, analysis_plots, exit_chart, figures
 from scma.link.channel_models import channel_model
@@ -78,23 +81,33 @@ def run(arguments: argparse.Namespace) -> None:
     panels = _exit_panels(arguments, codebooks, channels)
     options = {"peps": peps, "samples": arguments.samples, "seed": arguments.seed}
     rate = arguments.rate and float(arguments.rate)
-    reports, charts = [], []
-    with display.share_progress("analysing") as show_progress:
-        for codebook in codebooks:
-            reports.append(
-                report(codebook, arguments.ebn0 or [5, 20], channels, rate=rate, **options)
+    warn_if_unfit(itertools.product(codebooks, map(channel_model, channels)))
+    with heartbeat("analysing") as name_step:
+        reports = [
+            report(
+                codebook,
+                arguments.ebn0 or [5, 20],
+                channels,
+                rate=rate,
+                progress=name_step,
+                **options,
             )
-            show_progress(len(reports) / (len(codebooks) + len(panels)))
-        for panel in panels:
-            charts.append(exit_chart.measure_exit(*panel, arguments.seed))
-            show_progress((len(reports) + len(charts)) / (len(codebooks) + len(panels)))
+            for codebook in codebooks
+        ]
+        charts = []
+        for curve, ebn0_db in panels:
+            name_step(f"the EXIT chart of {curve.codebook.name} at {ebn0_db:g} dB")
+            charts.append(exit_chart.measure_exit(curve, ebn0_db, arguments.seed))
     if arguments.json:
         display.show_json({"codebooks": reports} | ({"exit": charts} if charts else {}))
     else:
         display.show(display.table(["", *(r["name"] for r in reports)], _rows(reports)))
         print("\nAMI is in bits for each block. +- marks a sampled value, with its standard error.")
     if arguments.plot:
-        figures.save_figure(analysis_plots.plot_bounds(codebooks, channels), arguments.plot)
+        with heartbeat("plotting") as name_step:
+            name_step("the bounds")
+            bounds = analysis_plots.plot_bounds(codebooks, channels)
+        figures.save_figure(bounds, arguments.plot)
     if arguments.constellations:
         figures.save_figure(analysis_plots.plot_constellations(codebooks), arguments.constellations)
     if charts:

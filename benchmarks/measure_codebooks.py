@@ -53,7 +53,8 @@ def _needed(
     curve: experiment.Curve, target: float, start: float, step: float, errors: int, trials: int
 ) -> Crossing | None:
     """Steps up or down from `start` until two points enclose the worst user's target."""
-    points, ebn0_db = [], start
+    points: list[experiment.Point] = []
+    ebn0_db = start
     while len(points) < _MOST_STEPS and not crossing(points, target):
         points.append(_worst_user(_point(curve, ebn0_db, errors, trials)))
         points.sort(key=lambda point: point.ebn0_db)

@@ -73,7 +73,21 @@ def detector_exit(
     blocks: int = 20_000,
     seed: int = 0,
 ) -> np.ndarray:
-    """(priors, J): each user's extrinsic information, when all bits have each of the `priors`."""
+    """The MPA's EXIT curve, for each user.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Per information bit.
+        priors: The information, from 0 to 1, that every bit's prior carries at each point.
+        channel: A name, a model or your own function.
+        rate: The code rate that Eb/N0 allows for.
+        iterations: The MPA's.
+        blocks: The size of the sample.
+        seed: Fixes the bits, gains and noise.
+
+    Returns:
+        The extrinsic information, (priors, J).
+    """
     detector, rng = Detector(codebook, iterations=iterations), _generator(seed)
     book = detector.codebook
     shape = checks.integer("blocks", blocks, 1), book.users, book.bits_per_codeword
@@ -96,9 +110,17 @@ def curve_inputs(code: Code) -> np.ndarray:
 def decoder_exit(
     code: Code, inputs: ArrayLike, *, iterations: int = 25, frames: int = 128, seed: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each of the `inputs`: the extrinsic information, and the share of codewords decoded.
+    """A decoder's EXIT curve. As in the receiver, a codeword whose checks hold counts as known.
 
-    As in the receiver, a codeword whose checks hold is fed back as known.
+    Args:
+        code: An `NrLdpc`, or your own.
+        inputs: The information, from 0 to 1, that goes in at each point.
+        iterations: The decoder's.
+        frames: The number of codewords at each point.
+        seed: Fixes the bits and the noise.
+
+    Returns:
+        For each input, the extrinsic information, and the share of codewords decoded.
     """
     rng, shape = _generator(seed), (checks.integer("frames", frames, 1), code.n)
     messages = _draw(shape, rng)[:, : code.k]
@@ -141,7 +163,22 @@ def exit_trajectory(
     frames: int = 64,
     seed: int = 0,
 ) -> Trajectory:
-    """What the detector and the decoders really pass to each other. No frame stops early."""
+    """Measure what the detector and the decoders really pass to each other. No frame stops early.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        ebn0_db: Per information bit.
+        code: An `NrLdpc`, or your own.
+        channel: A name, a model or your own function.
+        iterations: The MPA's, in each outer iteration.
+        outer_iterations: How often the detector and the decoders take turns.
+        decoder_iterations: The decoder's, in each outer iteration.
+        frames: How many to average over.
+        seed: Fixes the bits, gains and noise.
+
+    Returns:
+        The information from `detector` and `decoder`, and the `bler`, each (outer iterations, J).
+    """
     detector, rng = Detector(codebook, iterations=iterations), _generator(seed)
     book, users = detector.codebook, detector.codebook.users
     length = -(-code.n // book.bits_per_codeword) * book.bits_per_codeword
@@ -164,7 +201,7 @@ def exit_trajectory(
         by_word = [bit_information(_signs(words) * one).mean(axis=1) for one in (llr, feedback)]
         by_word.append((bits != messages).any(axis=1))
         steps.append(np.reshape(by_word, (3, frames, users)).mean(axis=1, dtype=float))
-    return Trajectory(*np.moveaxis(steps, 1, 0))
+    return Trajectory(*np.stack(steps, axis=1))
 
 
 def _generator(seed: int) -> np.random.Generator:

@@ -25,7 +25,19 @@ _STEP = 1e-6
 
 
 def egam(size: int, rows: int, xi: float, psi: float, n0: float, seed: int = 0) -> np.ndarray:
-    """Algorithm 1: an N x M mother constellation of golden-angle points, of mean energy 1."""
+    """The paper's Algorithm 1: a mother constellation of golden-angle points.
+
+    Args:
+        size: M.
+        rows: N, the number of a user's resources.
+        xi: Point l has the radius sqrt(l + xi).
+        psi: Added to the golden angle, in turns.
+        n0: The noise variance that the rows are permuted for.
+        seed: Fixes the search for the permutations.
+
+    Returns:
+        Complex (N, M), with a mean column energy of 1.
+    """
     System(size, resources=rows, users=1, spread=rows)
     checks.real("xi", xi, _LOWEST_XI)
     rng = np.random.default_rng(checks.seed(seed))
@@ -56,7 +68,17 @@ def ami_codebook(
     channel: str = "ssd",
     search: Search | None = None,
 ) -> Codebook:
-    """Algorithm 2: the best angles, xi and psi, by an interior-point method from random starts."""
+    """The paper's Algorithm 2: the best angles, xi and psi, by an interior-point method.
+
+    Args:
+        system: The size. The default is 4 x 6 with M = 4.
+        ebn0_db: Where to design. The default suits M.
+        channel: `ssd`, `rayleigh`, `awgn` or `uplink`.
+        search: The number of restarts, the seed, and where to run.
+
+    Returns:
+        A codebook with a mean codeword energy of 1.
+    """
     system, search = system or System(), search or Search()
     channel, n0 = design_point(system, "ami", channel, ebn0_db)
     restarts = search.restarts or _RESTARTS

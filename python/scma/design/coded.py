@@ -36,7 +36,16 @@ _PAPR_WEIGHT = 300.0
 
 @dataclass(frozen=True)
 class CodedLink:
-    """The link to design for, with the MPA as its detector. The default is the paper's."""
+    """The link to design for, with the MPA as its detector. The default is the paper's.
+
+    Args:
+        code: Each user's: an `NrLdpc`, or your own.
+        channel: A name, a model or your own function. Its blocks must fade independently.
+        iterations: The MPA's, in each outer iteration.
+        outer_iterations: How often the detector and the decoders take turns.
+        decoder_iterations: The decoder's, in each outer iteration.
+        bler: The block error rate that the worst user has to reach.
+    """
 
     code: Code = field(default_factory=lambda: NrLdpc(853, 1024))
     channel: ChannelLike = "ssd"
@@ -95,11 +104,21 @@ def coded_codebook(
     effort: float = 1.0,
     judge: Callable[[Codebook], float] | None = None,
 ) -> Codebook:
-    """The codebook found that needs the least Eb/N0 on the link, at a mean energy of 1.
+    """Design the codebook that needs the least Eb/N0 on a coded link, for its worst user.
 
     Each codeword is the sum of one vector for each of its bits, with the bit as its sign.
-    `effort` scales the samples of blocks. `judge`, such as a simulated error rate, chooses among
-    the finalists; the lowest value wins.
+
+    Args:
+        system: The size. The default is 4 x 6 with M = 4.
+        link: The code, channel, iterations and target.
+        search: The number of restarts, the seed, and where to run.
+        equal_energies: Whether each user's energy is 1, or only their mean.
+        max_papr_db: A limit on `scma.analysis.papr_db`.
+        effort: Scales the samples of blocks, and so the time and memory.
+        judge: Chooses among the finalists, as by a simulated error rate. The lowest value wins.
+
+    Returns:
+        A codebook with a mean codeword energy of 1.
     """
     system, link, search = system or System(), link or CodedLink(), search or Search()
     graph, constraints = system.signature() >= 0, Constraints(equal_energies, max_papr_db)
@@ -141,9 +160,18 @@ def coded_codebook(
 def predicted_ebn0(
     codebook: CodebookLike, link: CodedLink | None = None, *, blocks: int = 16384, seed: int = 0
 ) -> float:
-    """Where density evolution expects the worst user to reach `link.bler`; infinite if nowhere.
+    """Where density evolution expects the worst user to reach `link.bler`.
 
-    It is what `coded_codebook` minimises, and within about 0.3 dB of a simulation.
+    This is what `coded_codebook` minimises. A simulation may need some tenths of a decibel more.
+
+    Args:
+        codebook: A Codebook, a built-in's name or a path.
+        link: The code, channel, iterations and target.
+        blocks: The size of the sample.
+        seed: Fixes the sample.
+
+    Returns:
+        Eb/N0 in dB, or infinity if 50 dB is not enough.
     """
     book, link = as_codebook(codebook).normalized(), link or CodedLink()
     count = _blocks(checks.integer("blocks", blocks, 1))

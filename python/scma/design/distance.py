@@ -38,9 +38,18 @@ def max_distance_codebook(
     equal_energies: bool = False,
     max_papr_db: float | None = None,
 ) -> Codebook:
-    """The codebook of the largest `min_euclidean_distance` found, at a mean energy of 1.
+    """Design the codebook with the largest `scma.analysis.min_euclidean_distance`.
 
     Each codeword is the sum of one vector for each of its bits, with the bit as its sign.
+
+    Args:
+        system: The size. The default is 4 x 6 with M = 4.
+        search: The number of restarts, the seed, and where to run.
+        equal_energies: Whether each user's energy is 1, or only their mean.
+        max_papr_db: A limit on `scma.analysis.papr_db`.
+
+    Returns:
+        A codebook with a mean codeword energy of 1.
     """
     from scma.design.near_pairs import table_bytes
 

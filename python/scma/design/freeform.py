@@ -66,15 +66,22 @@ def optimize(
     judge: Callable[[Codebook], float] | None = None,
     equal_energies: bool = True,
 ) -> Codebook:
-    """The best codebook found, with zero mean and energy 1 for each user.
+    """Design every entry of a codebook, for a bound. Each user's codewords have zero mean.
 
-    Without `equal_energies`, only the mean of the users' energies is 1.
+    Args:
+        system: The size. The default is 4 x 6 with M = 4.
+        objective: `ber` for the union bound, or `ami` for the AMI's lower bound.
+        ebn0_db: Where to design. The default suits M.
+        channel: `ssd`, `rayleigh`, `awgn` or `uplink`.
+        search: The number of restarts, the seed, and where to run.
+        equal_energies: Whether each user's energy is 1, or only their mean.
+        max_papr_db: A limit on `scma.analysis.papr_db`.
+        ber_weight: Adds this multiple of the union bound's logarithm, taken 5 dB higher, to `ami`,
+            which is blind to labels.
+        judge: Chooses among the finalists, as by a simulated error rate. The lowest value wins.
 
-    `max_papr_db` limits `scma.analysis.papr_db`. `judge`, such as a simulated error rate, chooses
-    among the finalists instead of the bound; the lowest value wins.
-
-    The AMI is blind to labels, but a coded link is not. `ber_weight` adds that multiple of the
-    union bound's logarithm, taken 5 dB higher, to the `ami` objective.
+    Returns:
+        A codebook with a mean codeword energy of 1.
     """
     system, search = system or System(), search or Search()
     channel, n0 = design_point(system, objective, channel, ebn0_db)

@@ -32,7 +32,8 @@ class NearPairs:
     """For vectors (K, bits, J) on this graph, each multiplied by `scale`."""
 
     def __init__(self, graph: np.ndarray, bits: int, scale: float = 1.0) -> None:
-        tables, finished, added = [], [], np.zeros(graph.shape[1], bool)
+        tables: list[np.ndarray] = []
+        finished, added = [], np.zeros(graph.shape[1], bool)
         levels = _levels(graph)
         for _, users in levels:
             digits = np.indices([3] * (bits * len(users))).reshape(bits * len(users), -1).T

@@ -33,10 +33,16 @@ _BUDGET = 2e7  # Multiplications for one finalist's union bound.
 def pep_codebook(
     system: System | None = None, constellation: str | ArrayLike | None = None, seed: int = 0
 ) -> Codebook:
-    """Permute a basic constellation, turn it for each user, and label it.
+    """The paper's Algorithm 3: permute a basic constellation, turn it for each user, and label it.
 
-    `constellation` is M points, or the name of qpsk, 4-tri, 8-ns-qam or 8-tri. The default is
-    8-ns-qam for M = 8 and rectangular QAM otherwise.
+    Args:
+        system: The size. The default is 4 x 6 with M = 4.
+        constellation: M points, or `qpsk`, `4-tri`, `8-ns-qam` or `8-tri`. The default is
+            `8-ns-qam` for M = 8, and rectangular QAM otherwise.
+        seed: Fixes the searches for permutations and labels.
+
+    Returns:
+        A codebook with a mean codeword energy of 1.
     """
     system = system or System()
     rng = np.random.default_rng(checks.seed(seed))

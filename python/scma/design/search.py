@@ -34,9 +34,13 @@ Task = Callable[[np.random.Generator], Candidate]
 class Search:
     """How hard to look. The result depends on `restarts` and `seed`, and not on where it runs.
 
-    That is on `workers` processes (default: all cores), or on the Dask `scheduler` at an address.
-    `progress` gets the share of the work that is done and the best codebook so far, which is
-    worth keeping if the search is interrupted.
+    Args:
+        restarts: The number of random starts. Each method has its own default.
+        seed: Fixes every random choice.
+        workers: The number of processes. The default is all cores.
+        progress: Gets the share of the work that is done, and the best codebook so far, which is
+            worth keeping if the search is interrupted.
+        scheduler: The address of a Dask scheduler to run on instead.
     """
 
     restarts: int | None = None

@@ -17,10 +17,19 @@ _LEAST_GAIN = 1e-9
 def binary_switching(
     costs: Costs, size: int, rng: np.random.Generator, restarts: int = 10
 ) -> np.ndarray:
-    """A permutation of low total cost, never worse than the identity.
+    """Search for a permutation of low total cost.
 
     Zeger and Gersho's method: take the costliest position that a swap can improve, make its best
     swap, and repeat. Up to four positions, all permutations are tried instead.
+
+    Args:
+        costs: Maps a permutation to each position's share of the cost.
+        size: The number of positions.
+        rng: Draws the random starts.
+        restarts: How many of them to try, besides the identity.
+
+    Returns:
+        The permutation, never worse than the identity.
     """
     if size <= _LARGEST_EXHAUSTIVE:
         found = [np.array(order) for order in itertools.permutations(range(size))]

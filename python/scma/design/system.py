@@ -16,7 +16,14 @@ _LARGEST_TABLE = 1 << 18
 
 @dataclass(frozen=True)
 class System:
-    """J `users` with M (`size`) codewords each, on N (`spread`) of K `resources`."""
+    """The size of a system.
+
+    Args:
+        size: M, the number of each user's codewords.
+        resources: K.
+        users: J.
+        spread: N, the number of each user's resources.
+    """
 
     size: int = 4
     resources: int = 4
@@ -56,6 +63,7 @@ class System:
         return _color_edges(self._graph())
 
     def random_codebook(self, rng: np.random.Generator) -> Codebook:
+        """One with Gaussian entries from `rng`, at no particular scale."""
         return Codebook(gaussian_entries(self.signature() >= 0, self.size, rng))
 
     def _graph(self) -> np.ndarray:

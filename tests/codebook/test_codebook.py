@@ -25,11 +25,14 @@ def test_the_papers_codebooks_equal_the_authors_files(shared, name, file):
 
 
 @pytest.mark.parametrize("name", scma.codebook.BUILTINS)
-def test_built_ins_are_regular_and_give_each_user_unit_energy(name):
+def test_built_ins_are_regular_and_have_unit_energy(name):
     codebook = Codebook.load(name)
-    assert codebook.graph.sum(axis=0).tolist() == [2] * 6
-    assert codebook.graph.sum(axis=1).tolist() == [3] * 4
-    np.testing.assert_allclose((np.abs(codebook.codewords) ** 2).sum(axis=0).mean(axis=0), 1)
+    shape = (5, 10) if name.endswith("5x10") else (4, 6)
+    assert codebook.graph.shape == shape and codebook.name == name
+    assert set(codebook.graph.sum(axis=0)) == {2} and np.ptp(codebook.graph.sum(axis=1)) == 0
+    energies = (np.abs(codebook.codewords) ** 2).sum(axis=0).mean(axis=0)
+    are_free = "coded" in name or (name.startswith("awgn") and not name.endswith("equal"))
+    np.testing.assert_allclose(energies.mean() if are_free else energies, 1)
 
 
 def test_a_codebook_cannot_be_changed():

@@ -35,7 +35,16 @@ _AMI_DESIGNS = {
 }
 
 # Found by `scma design`. Each file's origin is the command that made it.
-_OWN_DESIGNS = "ssd-ber-4", "ssd-ami-4", "ssd-ber-8", "ssd-ami-8"
+_OWN_DESIGNS = (
+    "ssd-ber-4",
+    "ssd-ami-4",
+    "ssd-ber-8",
+    "ssd-ami-8",
+    "ssd-coded-4",
+    "rayleigh-ber-4",
+    "awgn-ber-4",
+    "awgn-med-4",
+)
 _DESIGNED = Path(__file__).parent / "designed"
 
 

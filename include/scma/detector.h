@@ -56,14 +56,16 @@ struct Graph {
   Plan plain, with_priors;       // Empty unless the algorithm is kMap.
 };
 
-enum class Algorithm { kSumProduct, kMaxLog, kMap };
+// kFlips takes the priors' signs as a known word, and gives each bit's extrinsic LLR with all other
+// bits known. It works in float alone.
+enum class Algorithm { kSumProduct, kMaxLog, kMap, kFlips };
 enum class Channel { kSsd, kDownlink, kUplink };
 
 struct DetectorSettings {
   Algorithm algorithm;
   int iterations;
   bool serial;      // Each resource uses the messages of those before it in the same iteration.
-  bool early_stop;  // A block stops once every user's belief has settled on one codeword.
+  bool early_stop;  // A block stops after one iteration if that proves its likeliest word.
 };
 
 // `width` reals for each block; complex values count as two. A stride of zero repeats one row.

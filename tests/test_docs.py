@@ -47,7 +47,14 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("name", [name for name, make in scma.codebook.BUILTINS.items() if make().origin.startswith("scma design")])
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name, make in scma.codebook.BUILTINS.items()
+        if make().origin.startswith("scma design")
+    ],
+)
 def test_the_manual_gives_the_command_that_made_each_codebook(name):
     assert (
         f"| `{name}` | `{scma.Codebook.load(name).origin}` |"

@@ -71,3 +71,14 @@ def test_a_coded_design_keeps_its_constraints_on_any_number_of_workers():
 def test_correlated_fading_is_refused():
     with pytest.raises(ValueError, match="independent blocks"):
         design.CodedLink(channel=Ssd(Fading("block", 100)))
+
+
+def test_a_dask_cluster_gives_the_same_design():
+    from distributed import LocalCluster
+
+    system, link = design.System(4, 3, 3), design.CodedLink(scma.NrLdpc(128, 256), "awgn", 1, 1)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **options) as cluster:
+        searches = design.Search(3, scheduler=cluster.scheduler_address), design.Search(3)
+        there, here = (design.coded_codebook(system, link, s, effort=0.001) for s in searches)
+    assert there == here

@@ -91,8 +91,7 @@ def _distance(codebook: Codebook, channel: str, ebn0_db: float) -> str:
 
 
 def _ami(codebook: Codebook, channel: str, ebn0_db: float) -> str:
-    sampled = analysis.ami(codebook, ebn0_db, channel, samples=200_000, seed=_SEED)
-    return f"{sampled:.3f} ± {1.96 * sampled.standard_error:.3f}"
+    return f"{analysis.ami_lower_bound(codebook, ebn0_db, channel):.3f}"
 
 
 @dataclass(frozen=True)
@@ -141,8 +140,8 @@ _CODED = [
 _UNCODED = [
     _Contest("Uncoded, SSD", _uncoded, "ssd", "ssd-ber-4", "p-cb1", (18, 19.5)),
     _Contest("Uncoded, SSD, M=8", _uncoded, "ssd", "ssd-ber-8", "TQAMChen", (22, 23.5)),
-    _Contest("AMI, SSD, 5 dB", _ami, "ssd", "ssd-ami-4", "ami-cb1", (5, 5)),
-    _Contest("AMI, SSD, 12 dB, M=8", _ami, "ssd", "ssd-ami-8", "TQAMChen", (12, 12)),
+    _Contest("AMI bound, SSD, 5 dB", _ami, "ssd", "ssd-ami-4", "ami-cb1", (5, 5)),
+    _Contest("AMI bound, SSD, 12 dB, M=8", _ami, "ssd", "ssd-ami-8", "TQAMChen", (12, 12)),
     _Contest("BER, AWGN, 10 dB", _ber, "awgn", "awgn-ber-4", "lowRate_MED=1.3", (10, 10)),
     _Contest("Distance", _distance, "awgn", "awgn-med-4", "lowRate_MED=1.3"),
     _Contest("Distance, equal energies", _distance, "awgn", "awgn-med-4-equal", "lowRate_MED=1.3"),

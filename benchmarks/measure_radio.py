@@ -138,7 +138,9 @@ def tables(arguments: argparse.Namespace) -> Tables:
     rows = []
     for codebook, code, start, step in (
         ("ami-cb1", "1/2", 6, 0.5),
+        ("ssd-coded-4-half", "1/2", 6, 0.5),
         ("ami-cb1", "5/6", 10, 1),
+        ("ssd-coded-4", "5/6", 10, 1),
         ("p-cb1", "uncoded", 18, 1.5),
     ):
         ssd, conventional = (_Link.make(codebook, code, delay) for delay in (True, False))

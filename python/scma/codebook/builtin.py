@@ -41,6 +41,7 @@ _OWN_DESIGNS = (
     "ssd-ber-8",
     "ssd-ami-8",
     "ssd-coded-4",
+    "ssd-coded-8",
     "rayleigh-ber-4",
     "awgn-ber-4",
     "awgn-med-4",

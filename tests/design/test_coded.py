@@ -49,7 +49,7 @@ def test_the_prediction_is_near_the_simulated_link():
 
 def test_a_tiny_coded_design_beats_p_cb1_for_its_worst_user(tmp_path):
     options = "--objective coded --block-length 256 --bler 0.02 --restarts 1 --effort 0.06"
-    cli("design", *options.split(), "-o", tmp_path / "tiny.json")
+    cli("design", *options.split(), "--balance", 64, "--simulate", 5, "-o", tmp_path / "tiny.json")
     tiny, coding = scma.Codebook.load(tmp_path / "tiny.json"), experiment.Coding(213, 256)
     curves = [experiment.Curve(book, iterations=3, coding=coding) for book in (tiny, "p-cb1")]
     points = experiment.run(experiment.Sweep(curves, [9.5], 10**6, 500 * 213 * 6)).points
@@ -66,6 +66,18 @@ def test_a_coded_design_keeps_its_constraints_on_any_number_of_workers():
     )
     assert one == two and scma.analysis.papr_db(one) <= 4
     np.testing.assert_allclose((np.abs(one.codewords) ** 2).sum(axis=0).mean(axis=0), 1)
+
+
+def test_balancing_helps_the_worst_user_and_never_harms_it():
+    def errors(book):
+        return np.array([2, 1, 1, 1, 1, 1]) / (np.abs(book.codewords) ** 2).sum(axis=0).mean(axis=0)
+
+    start = scma.Codebook.load("p-cb1").normalized()
+    balanced = design.balance_energies(start, errors)
+    assert max(errors(balanced)) < 1.85 and balanced.energy == pytest.approx(1)
+    np.testing.assert_allclose(
+        design.balance_energies(start, lambda _: [3] * 6).codewords, start.codewords
+    )
 
 
 def test_correlated_fading_is_refused():

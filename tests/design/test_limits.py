@@ -17,6 +17,7 @@ from scma.cli import main
         ("--rate 1/2", "--rate does not apply to the objective ber"),
         ("--objective coded --bler 0", "block error rate"),
         ("--objective coded --iterations 0", "iterations"),
+        ("--objective coded --balance 9 --energies equal", "--balance changes energies"),
         ("--channel mud", "mud"),
     ],
 )

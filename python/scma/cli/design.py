@@ -76,6 +76,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(coded, several=False)
     coded.add_argument("--bler", type=float, metavar="P", help="the worst user's target (1e-3)")
     coded.add_argument("--effort", type=float, metavar="X", help="scales the samples of blocks (1)")
+    coded.add_argument(
+        "--balance",
+        type=whole_number,
+        metavar="FRAMES",
+        help="then trim the users' energies, simulating this many frames for each trial",
+    )
     add_seed(parser)
     add_workers(parser, scheduler=True)
 

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from scma.link.channel_models import channel_model
 from scma.link.user.files import name_or_part
 
 SIZES = tuple(field.name for field in fields(design.System))
-_JUDGE_ITERATIONS = 10
+_JUDGE_ITERATIONS, _MOST_BITS = 10, 10**9
 _JUDGE_BELOW_DB = 0.2  # Below a coded design's target, where errors come sooner.
 
 
@@ -40,15 +41,17 @@ class Job:
         checks.integer("--simulate", self.arguments.simulate, 1)
         return cost
 
-    def simulate(self, curve: experiment.Curve, ebn0_db: float) -> Any:
-        """The counts of bit errors, or of block errors on a coded link."""
+    def simulate(self, curve: experiment.Curve, ebn0_db: float, frames: int | None = None) -> Any:
+        """The counts of bit or block errors: of `frames`, or until there are --simulate of them."""
         search = self.search
 
         def progress(results: experiment.Results, seconds: float | None) -> None:
             errors = results.points[0].deciding.errors
             self.show_progress(1, f"simulating a finalist, {errors} errors")
 
-        sweep = experiment.Sweep([curve], [ebn0_db], self.arguments.simulate, seed=search.seed)
+        bits = frames and frames * curve.user_bits * curve.codebook.users
+        ends = (bits + 1, bits) if bits else (self.arguments.simulate, _MOST_BITS)
+        sweep = experiment.Sweep([curve], [ebn0_db], *ends, seed=search.seed)
         results = experiment.run(
             sweep, workers=search.workers, scheduler=search.scheduler, progress=progress
         )
@@ -93,21 +96,26 @@ def _coded(job: Job) -> Codebook:
         code.decoder_iterations,
         given(arguments.bler, design.CodedLink.bler),
     )
-    ebn0_db: list[float] = []  # The first finalist's serves for all.
+    constraints, frames = job.constraints("free"), arguments.balance
+    if frames is not None:
+        checks.integer("--balance", frames, 1, 10**8)
+        if constraints["equal_energies"] or arguments.max_papr is not None:
+            raise ValueError(
+                "--balance changes energies, so not with --energies equal or --max-papr"
+            )
+    ebn0_db: list[float] = []  # That of the first codebook serves for all.
 
-    def worst_users_bler(codebook: Codebook) -> float:
-        ebn0_db[:] = ebn0_db or [design.predicted_ebn0(codebook, link) - _JUDGE_BELOW_DB]
+    def user_rates(codebook: Codebook, frames: int | None = None) -> list[float]:
+        ebn0_db[:] = ebn0_db or [round(design.predicted_ebn0(codebook, link) - _JUDGE_BELOW_DB, 2)]
         curve = experiment.Curve(codebook, link.channel, iterations=link.iterations, coding=code)
-        return max(job.simulate(curve, ebn0_db[0]).user_rates)
+        return job.simulate(curve, ebn0_db[0], frames).user_rates
 
-    return design.coded_codebook(
-        system,
-        link,
-        job.search,
-        effort=given(arguments.effort, 1.0),
-        judge=job.judge(worst_users_bler),
-        **job.constraints("free"),
+    judge = job.judge(lambda codebook: max(user_rates(codebook)))
+    effort = given(arguments.effort, 1.0)
+    best = design.coded_codebook(
+        system, link, job.search, effort=effort, judge=judge, **constraints
     )
+    return design.balance_energies(best, partial(user_rates, frames=frames)) if frames else best
 
 
 def _ami_cb(job: Job) -> Codebook:
@@ -140,7 +148,7 @@ _LINK = "code", *CODE_SETTINGS, "iterations", "bler"
 OBJECTIVES = {
     "ber": _BOUND,
     "ami": _BOUND,
-    "coded": (_coded, ("objective", "channel", *_LINK, *_FREE, "effort", "simulate")),
+    "coded": (_coded, ("objective", "channel", *_LINK, *_FREE, "effort", "simulate", "balance")),
     "med": (_distance, ("objective", "channel", *_FREE)),
 }
 PAPER_METHODS = {

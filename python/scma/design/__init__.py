@@ -1,6 +1,7 @@
 """Codebook design: the paper's two algorithms, and free-form optimisers."""
 
 from scma.design.ami_cb import ami_codebook, egam
+from scma.design.balance import balance_energies
 from scma.design.coded import CodedLink, coded_codebook, predicted_ebn0
 from scma.design.distance import max_distance_codebook
 from scma.design.freeform import optimize
@@ -14,6 +15,7 @@ __all__ = [
     "Search",
     "System",
     "ami_codebook",
+    "balance_energies",
     "binary_switching",
     "coded_codebook",
     "egam",

@@ -42,6 +42,7 @@ _OWN_DESIGNS = (
     "ssd-ami-8",
     "ssd-coded-4",
     "ssd-coded-8",
+    "ssd-coded-4-half",
     "rayleigh-ber-4",
     "awgn-ber-4",
     "awgn-med-4",

@@ -72,6 +72,11 @@ def _coded(codebook: Codebook, channel: str, start: float) -> Crossing | None:
     return _needed(_coded_curve(codebook, channel), _BLER, start, 0.25, _BLOCK_ERRORS, _MOST_FRAMES)
 
 
+def _half_rate(codebook: Codebook, channel: str, start: float) -> Crossing | None:
+    curve = replace(_coded_curve(codebook, channel), coding=experiment.Coding(512, 1024))
+    return _needed(curve, 1e-2, start, 0.25, _BLOCK_ERRORS, _MOST_FRAMES // 10)
+
+
 def _uncoded(codebook: Codebook, channel: str, start: float) -> Crossing | None:
     curve = experiment.Curve(codebook, channel, iterations=10)
     return _needed(curve, _BER, start, 1, 2000, 16_000_000)
@@ -137,7 +142,15 @@ _CODED = [
         (11.25, 13),
     ),
 ]
-_UNCODED = [
+_OTHERS = [
+    _Contest(
+        "Coded, SSD, rate 1/2, BLER 1e-2",
+        _half_rate,
+        "ssd",
+        "ssd-coded-4-half",
+        "ami-cb1",
+        (3.75, 4),
+    ),
     _Contest("Uncoded, SSD", _uncoded, "ssd", "ssd-ber-4", "p-cb1", (18, 19.5)),
     _Contest("Uncoded, SSD, M=8", _uncoded, "ssd", "ssd-ber-8", "TQAMChen", (22, 23.5)),
     _Contest("AMI bound, SSD, 5 dB", _ami, "ssd", "ssd-ami-4", "ami-cb1", (5, 5)),
@@ -176,7 +189,7 @@ def _details(contest: _Contest) -> list:
 
 def tables(arguments: argparse.Namespace) -> Tables:
     headings = ["Measure", "Ours", "", "Energies", "Best public", "", "Energies"]
-    yield headings, [contest.row() for contest in (*_CODED, *_UNCODED)]
+    yield headings, [contest.row() for contest in (*_CODED, *_OTHERS)]
     headings = ["Coded", "PAPR (dB)", "Users' energies", "Worst user's errors", "BLER at most"]
     yield headings, [_details(contest) for contest in _CODED]
     rows = []

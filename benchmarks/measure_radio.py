@@ -138,9 +138,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     rows = []
     for codebook, code, start, step in (
         ("ami-cb1", "1/2", 6, 0.5),
-        ("ssd-coded-4-half", "1/2", 6, 0.5),
         ("ami-cb1", "5/6", 10, 1),
-        ("ssd-coded-4", "5/6", 10, 1),
         ("p-cb1", "uncoded", 18, 1.5),
     ):
         ssd, conventional = (_Link.make(codebook, code, delay) for delay in (True, False))
@@ -156,3 +154,14 @@ def tables(arguments: argparse.Namespace) -> Tables:
         ["SNR (dB) at PER 1e-2", "SSD", "Told the channel", "Loss", "Conventional", "SSD gain"],
         rows,
     )
+    rows = [
+        [
+            f"{codebook}, {code}",
+            f"{_Link.make(codebook, code, True).needed_snr(codebook, False, start, step):.2f}",
+        ]
+        for codebook, code, start, step in (
+            ("ssd-coded-4-half", "1/2", 6, 0.5),
+            ("ssd-coded-4", "5/6", 10, 1),
+        )
+    ]
+    yield ["Our coded designs: SNR (dB) at PER 1e-2", "SSD"], rows

@@ -15,7 +15,7 @@ import numpy as np
 
 from scma import Codebook, analysis, experiment
 from scma.codebook import BUILTINS
-from scma.experiment.descent import Crossing, crossing
+from scma.experiment.search import Crossing, crossing
 from scma.link import ErrorCounts
 from timing import Tables
 

@@ -114,7 +114,9 @@ def test_each_field_reaches_the_argument_of_its_name(platform, name):
         if "options" in field:
             other = next(o for o in field["options"] if str(o) != str(field["default"]))
         elif field["dtype"] in ("int", "real"):
-            other = (defaults[key] or 0) + 1 if field["dtype"] == "int" else defaults[key] / 2 or 1
+            other = (
+                (defaults[key] or 0) + 1 if field["dtype"] == "int" else defaults[key] / 2 or 0.5
+            )
         else:
             other = "p-cb2" if field["dtype"] == "string" else "('x',)"
         settled = {"continuous": "False"} if key == "length_tag" else {}
@@ -152,6 +154,8 @@ def test_each_option_makes_a_block_with_the_ports_that_grc_draws(platform, tmp_p
     for choice in [
         {},
         {"user": "2"},
+        {"antennas": "3", "n0_input": "True", "mode": "block"},
+        {"antennas": "2", "channel": "uplink", "mode": "tdl-c"},
         {"channel": "awgn", "prior_input": "True"},
         *itertools.chain(*choices),
     ]:

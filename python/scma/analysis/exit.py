@@ -59,7 +59,7 @@ def send_bits(
 ) -> Observation:
     """What a receiver sees of bits (n, J, log2 M)."""
     model, x = channel_model(channel), encode_users(codebook, bits)
-    return model.transmit(x if model.per_user else x.sum(axis=2), n0, seed)
+    return model.transmit(x if model.per_user else x.sum(axis=2), n0, seed, codebook=codebook)
 
 
 def detector_exit(

@@ -5,14 +5,15 @@ A channel, an algorithm or a code may be your own, as FILE.py:NAME.
 
 import argparse
 import itertools
-import math
+import logging
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
+from typing import Any
 
 import scma
-from scma import checks, experiment
-from scma.cli import EXIT_INTERRUPTED, display
+from scma import experiment
+from scma.cli import EXIT_INTERRUPTED, channel_arguments, display, findings
 from scma.cli.arguments import (
     add_list,
     add_seed,
@@ -30,18 +31,10 @@ from scma.cli.code_arguments import (
 )
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
-from scma.experiment.settings import ENGINES, MOST_POINTS
-from scma.link.channel_models import FADINGS, ChannelModel, channel_model
-from scma.link.detector import SCHEDULES
+from scma.experiment.settings import ENGINES
+from scma.link.detector import EPA, SCHEDULES
+from scma.link.epa import USUAL_DAMPING
 from scma.link.user.files import name_or_part
-
-_USUAL_COHERENCE = 100
-_NEEDS = {
-    "fading": "a built-in channel that fades",
-    "coherence": "--fading block",
-    "doppler": "--fading doppler",
-    "delay": "--channel ssd",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_list(
         link, "--channel", "C", "ssd (default), rayleigh (conventional), awgn, uplink, FILE.py:NAME"
     )
-    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, FILE.py:NAME")
+    add_list(link, "--algorithm", "A", "mpa (default), max-log, map, epa, FILE.py:NAME")
     link.add_argument(
         "--iterations",
         type=whole_number,
@@ -59,28 +52,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
     link.add_argument("--early-stop", action="store_true", help="skip proved blocks' iterations")
+    link.add_argument(
+        "--damping", type=number_list, metavar="D", help=f"of epa (default: {USUAL_DAMPING})"
+    )
     link.add_argument("--engine", choices=ENGINES, default="array")
 
-    fading = parser.add_argument_group("fading", "Each takes a list, such as 0:25:100 or 10,100.")
-    add_list(fading, "--fading", "F", f"{', '.join(FADINGS)}; default: the first")
-    fading.add_argument(
-        "--coherence",
-        type=number_list,
-        metavar="SLOTS",
-        help=f"of block fading (default: {_USUAL_COHERENCE})",
-    )
-    fading.add_argument(
-        "--doppler",
-        type=number_list,
-        metavar="F",
-        help="the largest shift, in cycles per slot (default: 0.01)",
-    )
-    fading.add_argument(
-        "--delay",
-        type=number_list,
-        metavar="SLOTS",
-        help="SSD's quadrature delay (default: I and Q fade independently)",
-    )
+    channel_arguments.add_arguments(parser)
 
     add_code_arguments(parser.add_argument_group("code"), several=True)
 
@@ -100,6 +77,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sweep.add_argument(
         "--max-bits", type=whole_number, default=10**9, metavar="N", help="ends one too (1e9)"
     )
+    sweep.add_argument(
+        "--importance", action="store_true", help="importance sampling, for very low uncoded rates"
+    )
+    sweep.add_argument(
+        "--precision",
+        type=float,
+        metavar="SHARE",
+        help="with --importance, a point's 95%% interval is within this (default: 0.15)",
+    )
+    sweep.add_argument(
+        "--target",
+        type=float,
+        metavar="RATE",
+        help="find the Eb/N0 of this BER (BLER if coded), starting from --ebn0",
+    )
     add_seed(sweep)
     add_workers(sweep, scheduler=True)
 
@@ -107,7 +99,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_argument(
         "--out", metavar="FILE", help="save to this JSON file, or resume or extend it"
     )
-    output.add_argument("--plot", metavar="FILE", help="a .png, .pdf or .svg")
+    output.add_argument("--plot", metavar="FILE", help="a .png, .pdf, .eps or .svg")
     output.add_argument("--json", action="store_true", help="print JSON instead of the table")
     output.add_argument("--per-user", action="store_true", help="add each user's rate to the table")
 
@@ -153,9 +145,15 @@ def run(arguments: argparse.Namespace) -> int:
     (results,) = seen
     if arguments.json:
         run_facts = {"engine": arguments.engine, "seed": sweep.seed, "complete": results.complete}
+        run_facts |= findings.target_facts(results) if sweep.target else {}
         display.show_json({"points": results.rows(), "simd": scma.instruction_set(), **run_facts})
     else:
         display.show(display.results_table(results, arguments.per_user))
+        if sweep.target:
+            print()
+            display.show(findings.target_table(results))
+    for warning in findings.warnings(results) if not status else ():
+        print(f"scma: {warning}", file=sys.stderr)
     if arguments.plot and not status:
         experiment.plot(results, arguments.plot)
     return status
@@ -164,54 +162,57 @@ def run(arguments: argparse.Namespace) -> int:
 def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
     combinations = itertools.product(
         _codebooks(arguments.codebook or ["p-cb1"]),
-        _channels(arguments),
-        [name_or_part("detector", text) for text in listed(arguments.algorithm, "mpa")],
+        channel_arguments.channels(arguments),
+        _detectors(arguments),
     )
     codings = _codings(arguments)
     iterations = given(arguments.iterations, CODED_ITERATIONS if arguments.code else 6)
     curves = [
         experiment.Curve(
-            *combination,
+            codebook,
+            channel,
+            algorithm,
             iterations,
             arguments.schedule,
             arguments.early_stop,
             code,
             arguments.engine,
+            damping=damping,
+            importance=arguments.importance,
         )
-        for combination in combinations
+        for codebook, channel, (algorithm, damping) in combinations
         for code in codings
     ]
+    if any(curve.algorithm == EPA and not curve.model.per_user for curve in curves):
+        logging.getLogger("scma").warning(
+            "epa tells users apart by their gains, which differ only with --channel uplink; "
+            "elsewhere expect a high error floor"
+        )
     min_errors = given(arguments.min_errors, 100 if arguments.code else 1000)
-    ebn0_db = arguments.ebn0 or number_list("6:1:10" if arguments.code else "0:4:20")
-    return experiment.Sweep(curves, ebn0_db, min_errors, arguments.max_bits, arguments.seed)
+    usual = "6" if arguments.target is not None else "6:1:10" if arguments.code else "0:4:20"
+    if arguments.precision is not None and not arguments.importance:
+        raise ValueError("--precision needs --importance; a plain point ends at --min-errors")
+    return experiment.Sweep(
+        curves,
+        arguments.ebn0 or number_list(usual),
+        min_errors,
+        arguments.max_bits,
+        arguments.seed,
+        precision=given(arguments.precision, experiment.Sweep.precision),
+        target=arguments.target,
+    )
 
 
-def _channels(arguments: argparse.Namespace) -> list[ChannelModel]:
-    """Each channel with each choice of the settings that it has."""
-    fadings = listed(arguments.fading, FADINGS[0])
-    choices = {
-        "fading": [checks.choice("--fading", fading, FADINGS) for fading in fadings],
-        "coherence": arguments.coherence or [_USUAL_COHERENCE],
-        "doppler": arguments.doppler,
-        "delay": arguments.delay,
-    }
-    models = []
-    for text in listed(arguments.channel, "ssd"):
-        model = channel_model(name_or_part("channel", text))
-        own = {
-            name: values
-            for name, values in choices.items()
-            if values and name in model.setting_names
-        }
-        checks.integer("the number of channels", math.prod(map(len, own.values())), 1, MOST_POINTS)
-        for values in itertools.product(*own.values()):
-            models.append(model.with_settings(**dict(zip(own, values, strict=True))))
-    used = {name for model in models for name in model.settings}
-    used |= {"fading"} if fadings == [FADINGS[0]] else set()
-    for name in choices:
-        if getattr(arguments, name) and name not in used:
-            raise ValueError(f"--{name} needs {_NEEDS[name]}")
-    return list(dict.fromkeys(models))
+def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
+    """Each algorithm with each damping that it takes."""
+    names = listed(arguments.algorithm, "mpa")
+    if arguments.damping and EPA not in names:
+        raise ValueError(f"--damping needs --algorithm {EPA}")
+    return [
+        (name_or_part("detector", name), damping)
+        for name in names
+        for damping in dict.fromkeys((name == EPA and arguments.damping) or [None])
+    ]
 
 
 def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:

@@ -8,17 +8,18 @@ from typing import Any
 
 from scma import checks
 from scma.codebook import Codebook, as_codebook
+from scma.importance import scope
 from scma.link.bicm import BicmIdd
 from scma.link.channel_models import (
     CHANNELS,
     ChannelLike,
     ChannelModel,
+    Ssd,
     UserChannel,
     channel_model,
 )
 from scma.link.detector import Algorithm, Detector
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
-from scma.link.observation import SsdObservation
 from scma.link.simulation import Link
 from scma.link.user.code import UserCode
 from scma.link.user.part import UserPart
@@ -31,6 +32,9 @@ NR_LDPC = "nr-ldpc"
 # share little, and the intervals, which take trials as independent, hold.
 _TRIAL_MEMORIES = 8
 _LONGEST_TRIAL = 1 << 24
+_MOST_FRAME_GAINS = 1 << 26  # 512 MB.
+_USUAL_PRECISION = 0.15
+_LEAST_TARGET, _LEAST_TARGET_ERRORS = 1e-14, 20
 
 
 class _Unchosen(int):
@@ -83,6 +87,8 @@ class Curve:
     algorithm: a name, or your own `function(codebook, seen, prior)`.
     iterations: the detector's. The default is 6 even with a code, where `scma ber` takes 3.
     coding: a Coding, or your own code.
+    damping: that of `epa`.
+    importance: use importance sampling, which reaches very low rates of an uncoded link.
     """
 
     codebook: Codebook
@@ -94,14 +100,16 @@ class Curve:
     coding: Coding | None = None
     engine: str = "array"
     label: str = field(default="", compare=False)
+    damping: float | None = None
+    importance: bool = False
 
     def __post_init__(self) -> None:
         vars(self).update(codebook=as_codebook(self.codebook))
         vars(self).update(channel=channel_model(self.channel).plain)
         detector = self.detector()
         vars(self).update(algorithm=detector.algorithm, iterations=detector.iterations)
-        vars(self).update(early_stop=bool(self.early_stop))
-        if not detector.is_compiled:
+        vars(self).update(early_stop=bool(self.early_stop), damping=detector.damping)
+        if isinstance(self.algorithm, UserPart):
             # They do not reach a user's function, so they must not make two curves differ.
             vars(self).update({name: getattr(Curve, name) for name in _KERNEL_OPTIONS})
         if self.coding and not isinstance(self.coding, Coding):
@@ -109,6 +117,9 @@ class Curve:
         if self.coding and "code" not in self.parts:
             self.coding.make_code()
         self._check_channel()
+        vars(self).update(importance=bool(self.importance))
+        if self.importance:
+            self._check_importance()
         if not self.label:
             vars(self).update(label=self._usual_label())
 
@@ -116,17 +127,31 @@ class Curve:
         model = self.model
         if type(model) not in (UserChannel, *map(type, CHANNELS.values())):
             raise ValueError(f"give {type(model).__name__} to a sweep as a function(x, n0, rng)")
+        model.check_fits(self.codebook)
+        if (gains := model.gain_count(self.codebook) * self.trial_blocks) > _MOST_FRAME_GAINS:
+            raise ValueError(
+                f"one frame would have {gains} gains, and the limit is {_MOST_FRAME_GAINS}; use "
+                "fewer antennas or a shorter code"
+            )
         if _TRIAL_MEMORIES * model.memory > _LONGEST_TRIAL:
             raise ValueError(
                 f"the channel ({model.label}) stays correlated for {model.memory} blocks, and a "
                 f"sweep's limit is {_LONGEST_TRIAL // _TRIAL_MEMORIES}"
             )
         if checks.choice("engine", self.engine, ENGINES) == "flowgraph":
-            if self.parts.keys() - {"algorithm"}:
-                raise ValueError("your own channel or code needs the array engine")
-            is_ideal = model.observation is SsdObservation and "delay" not in model.settings
+            is_ideal = isinstance(model, Ssd) and "delay" not in model.settings
             if is_ideal and model.memory > 1:
                 raise ValueError("the flowgraph is the physical link, so slow fading needs a delay")
+
+    def _check_importance(self) -> None:
+        if self.coding:
+            raise scope.refusal("a coded link", "a frame has too many gains to weight")
+        if self.engine != "array":
+            raise scope.refusal(f"the {self.engine} engine", "its blocks draw their own gains")
+        scope.check_link(self.codebook, self.model)
+        known = {*_SAMPLED_SETTINGS, *self.detector_options, *self.model.settings}
+        for name in self.settings.keys() - known:
+            raise scope.refusal(f"a curve with {name}", "the sampler does not know that setting")
 
     def _usual_label(self) -> str:
         words = [self.codebook.name, self.model.label]
@@ -157,6 +182,10 @@ class Curve:
         for owner in (self, self.coding) if self.coding else (self,):
             names = (f.name for f in fields(owner) if f.compare and f.name != "coding")
             values |= {name: _name(getattr(owner, name)) for name in names if name not in values}
+        if self.damping is None:
+            del values["damping"]
+        if not self.importance:
+            del values["importance"]
         for key, part in self.parts.items():
             values[f"{key}_fingerprint"] = part.fingerprint
             for name in _BUILT_IN_OPTIONS.get(key, ()):
@@ -167,7 +196,7 @@ class Curve:
 
     @property
     def detector_options(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("algorithm", *_KERNEL_OPTIONS)}
+        return {name: getattr(self, name) for name in ("algorithm", "damping", *_KERNEL_OPTIONS)}
 
     def detector(self) -> Detector:
         return Detector(self.codebook, **self.detector_options)
@@ -207,6 +236,14 @@ class Curve:
 
 
 _KERNEL_OPTIONS = ("iterations", "schedule", "early_stop")
+_SAMPLED_SETTINGS = (
+    "codebook",
+    "codewords",
+    "channel",
+    "algorithm_fingerprint",
+    "engine",
+    "importance",
+)
 _BUILT_IN_OPTIONS = {"algorithm": _KERNEL_OPTIONS, "code": ("decoder",)}
 
 
@@ -218,7 +255,11 @@ def _name(value: Any) -> Any:
 class Sweep:
     """Every curve at every Eb/N0.
 
-    A point ends at `min_errors` (bit errors, or block errors if coded) or at `max_bits`.
+    A point ends at `min_errors` (bit errors, or block errors if coded) or at `max_bits`. With
+    importance sampling it also waits until its 95% interval is within `precision` of its rate.
+
+    With a `target`, each curve seeks the Eb/N0 at which its BER (BLER if coded) is that, and
+    `ebn0_db` only says where to start. `Results.crossings` has the answers.
     """
 
     curves: tuple[Curve, ...]
@@ -226,6 +267,8 @@ class Sweep:
     min_errors: int
     max_bits: int
     seed: int
+    precision: float = _USUAL_PRECISION
+    target: float | None = None
 
     def __init__(
         self,
@@ -234,6 +277,9 @@ class Sweep:
         min_errors: int = 1000,
         max_bits: int = 10**9,
         seed: int = 0,
+        *,
+        precision: float = _USUAL_PRECISION,
+        target: float | None = None,
     ) -> None:
         limit = checks.LARGEST_DB
         # Adding zero turns -0.0 into 0.0, which seeds the same point.
@@ -244,8 +290,26 @@ class Sweep:
             min_errors=checks.integer("min_errors", min_errors, 1),
             max_bits=checks.integer("max_bits", max_bits, 1, 10**17),
             seed=checks.seed(seed),
+            precision=checks.real("precision", precision, 1e-4, 1),
+            target=None if target is None else checks.real("target", target, _LEAST_TARGET, 0.99),
         )
         checks.integer("the number of points", len(self.curves) * len(self.ebn0_db), 1, MOST_POINTS)
+        if self.target:
+            vars(self).update(ebn0_db=tuple(sorted(self.ebn0_db)))
+            for curve in self.curves:
+                self._check_target(curve, self.target)
+
+    def _check_target(self, curve: Curve, target: float) -> None:
+        if not curve.coding and target >= 0.5:
+            raise ValueError(f"a target BER must be below 0.5, not {target:g}")
+        errors = min(self.min_errors, _LEAST_TARGET_ERRORS)
+        bits = errors / target * (curve.user_bits if curve.coding else 1)
+        if not curve.importance and round(bits) > self.max_bits:
+            other_way = "" if curve.coding else ", or use importance sampling"
+            raise ValueError(
+                f"the target {target:g} needs at least {bits:.1e} bits at a point, and max_bits is "
+                f"{self.max_bits:.1e}; raise that{other_way}"
+            )
 
     def most_trials(self, curve: Curve) -> int:
         return -(-self.max_bits // (curve.trial_frames * curve.user_bits * curve.codebook.users))

@@ -4,15 +4,18 @@ import hashlib
 import logging
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from scma.codebook import BUILTINS, Codebook
 from scma.codebook.files import SUFFIXES
-from scma.experiment.descent import Crossing, crossing, descend
+from scma.experiment.descent import descend
 from scma.experiment.results import Results
+from scma.experiment.runner import run
+from scma.experiment.search import Crossing
 from scma.experiment.settings import Coding, Curve, Sweep
+from scma.link.channel_models import ChannelLike
 
 _log = logging.getLogger("scma")
 
@@ -29,6 +32,10 @@ _BASELINE_NAMES = {
 }
 _UNCODED_ITERATIONS, _CODED_ITERATIONS = 10, 3
 _CODED_SURPLUS = 5
+_FLOOR_SURPLUS = 20  # Near a floor, a small error in the rate is a large one in Eb/N0.
+_SLOW_SURPLUS = 4  # In slow fading one fade brings hundreds of errors.
+# A curve's even steps end below this many times the target. The search's points take over there.
+_LAST_STEP = 10
 # By M: where uncoded and coded curves begin, in dB.
 _STARTS = {4: (8, 7), 8: (12, 11.5)}
 
@@ -89,8 +96,30 @@ class Study:
     def with_baselines(self, size: int) -> list[str]:
         return [codebook.name for codebook in self.baselines if codebook.size == size]
 
-    def curve(self, name: str, channel: str, outer: int = 0) -> Results:
+    def curve(self, name: str, channel: ChannelLike, outer: int = 0) -> Results:
         """Uncoded, or with the paper's code and this many outer iterations."""
+        sweep, step, out = self._sweep(name, channel, outer)
+        found = self._search(name, channel, outer)
+        near = [point for point in found.points if not point.is_scout]
+        end = (found.sweep.target or 0) * (_LAST_STEP if near else 1)
+        steps = descend(sweep, step, end, out, **self._run_options).points
+        points = [p for p in steps if not near or p.ebn0_db < near[0].ebn0_db - step / 4] + near
+        results = Results(replace(sweep, ebn0_db=tuple(point.ebn0_db for point in points)))
+        results.set_points([points])
+        return results
+
+    def crossing(self, name: str, channel: ChannelLike, outer: int = 0) -> Crossing | None:
+        return self._search(name, channel, outer).crossings()[0] if name in self.codebooks else None
+
+    def _search(self, name: str, channel: ChannelLike, outer: int) -> Results:
+        """As `scma ber --target` does it."""
+        sweep, _, out = self._sweep(name, channel, outer)
+        target = self.effort.bler if outer else self.effort.ber
+        searching = replace(sweep, target=target, max_bits=2 * sweep.max_bits)
+        return run(searching, out.with_stem(f"{out.stem}-target"), **self._run_options)
+
+    def _sweep(self, name: str, channel: ChannelLike, outer: int) -> tuple[Sweep, float, Path]:
+        """A curve's first point, its step and its file."""
         codebook, effort = self.codebooks[name], self.effort
         if outer:
             curve = Curve(
@@ -107,7 +136,9 @@ class Study:
         # The budget gives a point at the target its errors. A coded point above the target takes
         # more, which is cheap, since a failed frame brings several users' errors at once.
         budget, errors = round(errors * bits / target), errors * (_CODED_SURPLUS if outer else 1)
-        sweep = Sweep([curve], [start], errors, budget, self.seed)
+        surplus = _SLOW_SURPLUS if curve.trial_frames > 1 else 1
+        surplus *= _FLOOR_SURPLUS if "csi_error" in curve.settings else 1
+        sweep = Sweep([curve], [start], errors * surplus, budget * surplus, self.seed)
         # The digest keeps apart the files of other efforts, seeds and codewords of the same name,
         # and those of the coded receiver that had no last pass.
         identity = (
@@ -117,10 +148,4 @@ class Study:
         slug = re.sub(r"\W+", "-", curve.label).strip("-")
         out = self._folder / f"{slug}-{hashlib.sha256(identity).hexdigest()[:8]}.json"
         self.announce(curve.label)
-        return descend(sweep, step, target, out, **self._run_options)
-
-    def crossing(self, name: str, channel: str, outer: int = 0) -> Crossing | None:
-        if name not in self.codebooks:
-            return None
-        target = self.effort.bler if outer else self.effort.ber
-        return crossing(self.curve(name, channel, outer).points, target)
+        return sweep, step, out

@@ -21,7 +21,7 @@ SECTIONS = {
     "ldpc": "the decoder's speed and loss",
     "coded": "the coded link's speed and BLER, beside a release",
     "bounds": "the time that analysis takes",
-    "codebooks": "the designed codebooks against the paper's",
+    "codebooks": "our codebooks against the best public ones",
     "radio": "finding bursts, packet errors, and the gain of SSD",
     "throughput": "the radio chain's speed and memory, beside a release and liquid-dsp",
     "cable": "the gain of SSD through the fading emulator",

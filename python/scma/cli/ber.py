@@ -6,31 +6,34 @@ A channel, an algorithm or a code may be your own, as FILE.py:NAME.
 import argparse
 import itertools
 import logging
-import math
 import sys
 from contextlib import redirect_stdout
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import scma
-from scma import checks, experiment
+from scma import experiment
 from scma.cli import EXIT_INTERRUPTED, channel_arguments, display, findings
 from scma.cli.arguments import (
     add_list,
     add_seed,
     add_workers,
-    code_rate,
     listed,
     number_list,
     whole_number,
 )
+from scma.cli.code_arguments import (
+    CODE_SETTINGS,
+    CODED_ITERATIONS,
+    add_code_arguments,
+    coding,
+    given,
+)
 from scma.codebook import Codebook, load_distinct
 from scma.experiment.figures import check_figure_path
-from scma.experiment.settings import ENGINES, NR_LDPC
+from scma.experiment.settings import ENGINES
 from scma.link.detector import EPA, SCHEDULES
 from scma.link.epa import USUAL_DAMPING
-from scma.link.ldpc import DECODERS, LARGEST_N
 from scma.link.user.files import name_or_part
 
 
@@ -56,24 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     channel_arguments.add_arguments(parser)
 
-    code = parser.add_argument_group("code")
-    code.add_argument(
-        "--code",
-        metavar="C",
-        help=f"{NR_LDPC} or FILE.py:NAME, with iterative detection and decoding",
-    )
-    code.add_argument("--block-length", type=whole_number, metavar="N", help="default: 1024")
-    code.add_argument(
-        "--rate", type=code_rate, metavar="R", help="default: 5/6; k is R N, rounded down"
-    )
-    code.add_argument(
-        "--outer-iterations",
-        type=number_list,
-        metavar="N",
-        help="default: 4; 1,2,4 gives three curves",
-    )
-    code.add_argument("--decoder-iterations", type=whole_number, metavar="N", help="default: 25")
-    code.add_argument("--decoder", choices=DECODERS, help="default: sum-product")
+    add_code_arguments(parser.add_argument_group("code"), several=True)
 
     sweep = parser.add_argument_group("sweep")
     sweep.add_argument(
@@ -180,7 +166,7 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
         _detectors(arguments),
     )
     codings = _codings(arguments)
-    iterations = _given(arguments.iterations, 3 if arguments.code else 6)
+    iterations = given(arguments.iterations, CODED_ITERATIONS if arguments.code else 6)
     curves = [
         experiment.Curve(
             codebook,
@@ -189,20 +175,20 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
             iterations,
             arguments.schedule,
             arguments.early_stop,
-            coding,
+            code,
             arguments.engine,
             damping=damping,
             importance=arguments.importance,
         )
         for codebook, channel, (algorithm, damping) in combinations
-        for coding in codings
+        for code in codings
     ]
     if any(curve.algorithm == EPA and not curve.model.per_user for curve in curves):
         logging.getLogger("scma").warning(
             "epa tells users apart by their gains, which differ only with --channel uplink; "
             "elsewhere expect a high error floor"
         )
-    min_errors = _given(arguments.min_errors, 100 if arguments.code else 1000)
+    min_errors = given(arguments.min_errors, 100 if arguments.code else 1000)
     usual = "6" if arguments.target is not None else "6:1:10" if arguments.code else "0:4:20"
     if arguments.precision is not None and not arguments.importance:
         raise ValueError("--precision needs --importance; a plain point ends at --min-errors")
@@ -212,7 +198,7 @@ def _sweep(arguments: argparse.Namespace) -> experiment.Sweep:
         min_errors,
         arguments.max_bits,
         arguments.seed,
-        precision=_given(arguments.precision, experiment.Sweep.precision),
+        precision=given(arguments.precision, experiment.Sweep.precision),
         target=arguments.target,
     )
 
@@ -229,31 +215,13 @@ def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
     ]
 
 
-def _given(value: Any, default: Any) -> Any:
-    return default if value is None else value
-
-
 def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:
     if not arguments.code:
-        for name in ("block_length", "rate", "outer_iterations", "decoder_iterations", "decoder"):
+        for name in CODE_SETTINGS:
             if getattr(arguments, name) is not None:
                 raise ValueError(f"--{name.replace('_', '-')} needs --code nr-ldpc")
         return [None]
-    usual, code = experiment.Coding(), name_or_part("code", arguments.code)
-    sizes = {}
-    if arguments.block_length is not None or arguments.rate is not None:
-        n = checks.integer("--block-length", _given(arguments.block_length, usual.n), 2, LARGEST_N)
-        sizes = {"k": math.floor(n * _given(arguments.rate, Fraction(5, 6))), "n": n}
-    return [
-        experiment.Coding(
-            outer_iterations=checks.integer("--outer-iterations", outer, 1),
-            decoder_iterations=_given(arguments.decoder_iterations, usual.decoder_iterations),
-            decoder=_given(arguments.decoder, usual.decoder),
-            code=code,
-            **sizes,
-        )
-        for outer in arguments.outer_iterations or [usual.outer_iterations]
-    ]
+    return [coding(arguments, outer) for outer in arguments.outer_iterations or [None]]
 
 
 def _codebooks(values: list[str]) -> list[Codebook]:

@@ -13,7 +13,8 @@ from scma.analysis.pairs import is_contractible
 from scma.codebook import Codebook
 from scma.codebook.structure import CONSTELLATIONS, spread
 from scma.design.freeform import design_point
-from scma.design.objective import Objective
+from scma.design.objective import Objective, memory_for
+from scma.design.search import MOST_BYTES
 from scma.design.switching import apply_labels, best_labels, permute_rows
 from scma.design.system import System
 
@@ -32,10 +33,16 @@ _BUDGET = 2e7  # Multiplications for one finalist's union bound.
 def pep_codebook(
     system: System | None = None, constellation: str | ArrayLike | None = None, seed: int = 0
 ) -> Codebook:
-    """Permute a basic constellation, turn it for each user, and label it.
+    """The paper's Algorithm 3: permute a basic constellation, turn it for each user, and label it.
 
-    `constellation` is M points, or the name of qpsk, 4-tri, 8-ns-qam or 8-tri. The default is
-    8-ns-qam for M = 8 and rectangular QAM otherwise.
+    Args:
+        system: The size. The default is 4 x 6 with M = 4.
+        constellation: M points, or `qpsk`, `4-tri`, `8-ns-qam` or `8-tri`. The default is
+            `8-ns-qam` for M = 8, and rectangular QAM otherwise.
+        seed: Fixes the searches for permutations and labels.
+
+    Returns:
+        A codebook with a mean codeword energy of 1.
     """
     system = system or System()
     rng = np.random.default_rng(checks.seed(seed))
@@ -44,7 +51,7 @@ def pep_codebook(
     mother = np.take_along_axis(rows, permute_rows(rows, _product_costs, rng), axis=1)
     signature = system.signature()
     finalists = [_labelled(spread(mother, a, signature), rng) for a in _angles(mother, signature)]
-    if is_contractible(finalists[0]):
+    if is_contractible(finalists[0]) and memory_for(finalists[0], _BUDGET) <= MOST_BYTES:
         channel, n0 = design_point(system, "ber", "ssd", None)
         bounds = [Objective(c, "ber", channel, n0, _BUDGET).value(c.codewords) for c in finalists]
         limit = min(bounds) + math.log(_BOUND_SLACK)

@@ -63,7 +63,7 @@ class CodedLink:
             raise ValueError(f"a coded design needs independent blocks, unlike {model.label}")
 
     def evolution(self, graph: np.ndarray, bits: int) -> Evolution:
-        """The model that predicts this link's iterations, for a `graph` (K, J) and log2 M `bits`."""
+        """The model of this link's iterations, for a `graph` (K, J) and log2 M `bits`."""
         blocks = -(-self.code.n // bits)
         return Evolution(
             graph,

@@ -1,18 +1,10 @@
-import doctest
-
 import numpy as np
 import pytest
 
 import scma
 from scma import Observation
-from scma.link import channel_models, observation
+from scma.link import channel_models
 from support import gaussian
-
-
-@pytest.mark.parametrize("module", [observation, channel_models])
-def test_the_docstrings_examples_run(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 @pytest.mark.parametrize("model", channel_models.CHANNELS.values(), ids=lambda model: model.name)

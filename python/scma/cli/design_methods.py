@@ -50,8 +50,8 @@ class Job:
             self.show_progress(1, f"simulating a finalist, {errors} errors")
 
         bits = frames and frames * curve.user_bits * curve.codebook.users
-        ends = (bits + 1, bits) if bits else (self.arguments.simulate, _MOST_BITS)
-        sweep = experiment.Sweep([curve], [ebn0_db], *ends, seed=search.seed)
+        errors, most_bits = (bits + 1, bits) if bits else (self.arguments.simulate, _MOST_BITS)
+        sweep = experiment.Sweep([curve], [ebn0_db], errors, most_bits, seed=search.seed)
         results = experiment.run(
             sweep, workers=search.workers, scheduler=search.scheduler, progress=progress
         )

@@ -5,16 +5,19 @@ Arrays are flat, with the lane running fastest: entry (p, m) of a table starts a
 `users`, (K, degree), holds each resource's users, and -1 in the slots that it leaves empty.
 """
 
+import functools
+
 import numpy as np
-from numba import njit
 from numpy import ndarray as Array
+
+from scma.jit import compiled
 
 LANES = 64
 TINY = np.float32(1e-30)
 # Floors that keep products out of float32's subnormal range, where arithmetic is slow.
 _LEAST_EXPONENT, _LEAST_MESSAGE = np.float32(-25), np.float32(1e-9)
 
-_kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+_kernel = functools.partial(compiled, fastmath=True)  # Every value here is finite.
 
 
 @_kernel

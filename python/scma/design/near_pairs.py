@@ -6,7 +6,8 @@ drops a branch once the finished resources alone are out of reach.
 """
 
 import numpy as np
-from numba import njit
+
+from scma.jit import compiled
 
 _POWER = 10  # With a low power, a few very near pairs cost less than many that nearly touch.
 
@@ -61,7 +62,7 @@ class NearPairs:
         return total, (self._multiples.T @ by_step).view(complex).T.reshape(vectors.shape), least
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def _walk(
     steps: np.ndarray, starts: np.ndarray, resources: np.ndarray, finished: np.ndarray, reach: float
 ) -> tuple[float, np.ndarray, float]:

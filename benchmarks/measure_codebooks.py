@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _BLER, _BER = 1e-3, 1e-5
 _BLOCK_ERRORS, _MOST_FRAMES = 300, 30_000
 _FLOOR_ABOVE_DB, _FLOOR_FRAMES = 1.0, 60_000
 _MOST_STEPS = 12
+_HALF_K = 512
 
 
 def _load(name: str) -> Codebook | None:
@@ -63,8 +65,8 @@ def _needed(
     return crossing(points, target)
 
 
-def _coded_curve(codebook: Codebook, channel: str) -> experiment.Curve:
-    return experiment.Curve(codebook, channel, iterations=3, coding=experiment.Coding())
+def _coded_curve(codebook: Codebook, channel: str, k: int = 853) -> experiment.Curve:
+    return experiment.Curve(codebook, channel, iterations=3, coding=experiment.Coding(k, 1024))
 
 
 @cache
@@ -72,8 +74,9 @@ def _coded(codebook: Codebook, channel: str, start: float) -> Crossing | None:
     return _needed(_coded_curve(codebook, channel), _BLER, start, 0.25, _BLOCK_ERRORS, _MOST_FRAMES)
 
 
+@cache
 def _half_rate(codebook: Codebook, channel: str, start: float) -> Crossing | None:
-    curve = replace(_coded_curve(codebook, channel), coding=experiment.Coding(512, 1024))
+    curve = _coded_curve(codebook, channel, _HALF_K)
     return _needed(curve, 1e-2, start, 0.25, _BLOCK_ERRORS, _MOST_FRAMES // 10)
 
 
@@ -102,7 +105,7 @@ def _ami(codebook: Codebook, channel: str, ebn0_db: float) -> str:
 @dataclass(frozen=True)
 class _Contest:
     title: str
-    measure: Callable[[Codebook, str, float], object]
+    measure: Callable[[Codebook, str, float], Any]
     channel: str
     ours: str
     theirs: str
@@ -119,7 +122,7 @@ class _Contest:
         return cells
 
     def our_crossing(self) -> Crossing | None:
-        return _coded(Codebook.load(self.ours), self.channel, self.ebn0_db[0])
+        return self.measure(Codebook.load(self.ours), self.channel, self.ebn0_db[0])
 
 
 def _energies(codebook: Codebook, as_range: bool) -> str:
@@ -139,7 +142,7 @@ _CODED = [
         "rayleigh",
         "rayleigh-coded-8",
         "StartQAM_M8",
-        (11.25, 13),
+        (11.5, 13),
     ),
 ]
 _OTHERS = [
@@ -172,13 +175,15 @@ _OTHERS = [
 ]
 
 
-def _details(contest: _Contest) -> list:
+def _details(contest: _Contest, k: int = 853) -> list:
     """A floor would show as errors well above the waterfall."""
     book, needed = Codebook.load(contest.ours), contest.our_crossing()
     row = [contest.ours, f"{analysis.papr_db(book):.1f}", _energies(book, False)]
     if needed:
         ebn0_db = round(needed.db + _FLOOR_ABOVE_DB, 1)
-        point = _point(_coded_curve(book, contest.channel), ebn0_db, _BLOCK_ERRORS, _FLOOR_FRAMES)
+        point = _point(
+            _coded_curve(book, contest.channel, k), ebn0_db, _BLOCK_ERRORS, _FLOOR_FRAMES
+        )
         blocks = _worst_user(point).blocks
         row += [
             f"{blocks.errors} of {blocks.trials} at {ebn0_db:g} dB",
@@ -191,7 +196,7 @@ def tables(arguments: argparse.Namespace) -> Tables:
     headings = ["Measure", "Ours", "", "Energies", "Best public", "", "Energies"]
     yield headings, [contest.row() for contest in (*_CODED, *_OTHERS)]
     headings = ["Coded", "PAPR (dB)", "Users' energies", "Worst user's errors", "BLER at most"]
-    yield headings, [_details(contest) for contest in _CODED]
+    yield headings, [*map(_details, _CODED), _details(_OTHERS[0], _HALF_K)]
     rows = []
     for ssd, conventional in zip(_CODED[::2], _CODED[1::2], strict=True):
         with_ssd, without = ssd.our_crossing(), conventional.our_crossing()

@@ -44,6 +44,7 @@ _OWN_DESIGNS = (
     "ssd-coded-8",
     "ssd-coded-4-half",
     "rayleigh-coded-4",
+    "rayleigh-coded-8",
     "rayleigh-ber-4",
     "awgn-ber-4",
     "awgn-med-4",

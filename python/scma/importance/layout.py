@@ -9,7 +9,8 @@ import numpy as np
 
 from scma.codebook import Codebook
 from scma.importance import tilt
-from scma.link.observation import Observation
+from scma.link.channel_models import ChannelModel
+from scma.link.observation import Observation, observe
 
 _KINDS = {"ssd": tilt.SSD, "downlink": tilt.DOWNLINK, "uplink": tilt.UPLINK, "awgn": tilt.AWGN}
 
@@ -30,8 +31,8 @@ class Plan(NamedTuple):
 
 
 class Layout:
-    def __init__(self, codebook: Codebook, kind: str, antennas: int, n0: float) -> None:
-        self.codebook, self.kind = codebook, kind
+    def __init__(self, codebook: Codebook, model: ChannelModel, antennas: int, n0: float) -> None:
+        self.codebook, self._per_user = codebook, model.per_user
         self.users_on = [codebook.users_on(k) for k in range(codebook.resources)]
         degrees, size = np.array([len(on) for on in self.users_on]), codebook.size
         places = size ** np.arange(degrees.max())
@@ -44,10 +45,11 @@ class Layout:
             for place, j in enumerate(on):
                 points[k, :, place] = codebook.codewords[k, digits[:, place], j]
                 self.places[j, k], self._gain_users[k, place] = places[place], j
-        if kind != "uplink":
+        if not model.per_user:
             points = points.sum(axis=2, keepdims=True)
         wrong = (digits > 0) @ 2 ** np.arange(degrees.max())
-        self.scene = tilt.Scene(_KINDS[kind], antennas, n0, points, size**degrees, wrong)
+        kind = _KINDS[model.observation.kind]
+        self.scene = tilt.Scene(kind, antennas, n0, points, size**degrees, wrong)
 
     def numbers(self, symbols: np.ndarray) -> np.ndarray:
         """Each resource's point (n, K), from the users' symbols (n, J)."""
@@ -58,9 +60,9 @@ class Layout:
         y = seen.y.reshape(len(seen), seen.antennas, -1).astype(complex)
         gains = [gain.reshape(*y.shape, -1) for gain in seen.gains.values()]
         packed = np.ones((*y.shape, self.scene.points.shape[2]), complex)
-        if self.kind == "ssd":
+        if len(gains) == 2:  # One for I and one for Q.
             packed.real, packed.imag = gains
-        elif self.kind == "uplink":
+        elif self._per_user:
             packed[:] = np.take_along_axis(gains[0], self._gain_users[None, None], axis=3)
         elif gains:
             packed[:] = gains[0]
@@ -71,12 +73,10 @@ class Layout:
         shape, n0 = true.y.shape, true.n0
         precision = np.complex64 if n0 > _LEAST_SINGLE_NOISE * self.codebook.energy else complex
         y, gains = y.reshape(shape).astype(precision), gains.astype(precision)
-        if self.kind == "ssd":
-            return Observation.ssd(y, gains.real.reshape(shape), gains.imag.reshape(shape), n0)
-        if self.kind == "downlink":
-            return Observation.downlink(y, gains.reshape(shape), n0)
-        if self.kind == "awgn":
-            return Observation.awgn(y, n0)
+        if not self._per_user:
+            gains = gains.reshape(shape)
+            parts = (gains.real, gains.imag) if len(true.gains) == 2 else [gains] * len(true.gains)
+            return observe(true.kind, y, *parts, n0)
         h = true.gains["h"].reshape(*gains.shape[:3], -1).astype(precision)
         for k, on in enumerate(self.users_on):
             h[:, :, k, list(on)] = gains[:, :, k, : len(on)]

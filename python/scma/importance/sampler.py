@@ -55,7 +55,7 @@ class Sampler:
         self._model = channel_model(channel)
         check_link(codebook, self._model)
         antennas = self._model.settings.get("antennas", 1)
-        self._layout = Layout(codebook, self._model.observation.kind, antennas, n0)
+        self._layout = Layout(codebook, self._model, antennas, n0)
         self._parts, shares = zip(*_mixture(self._layout), strict=True)
         used = np.flatnonzero(codebook.graph.any(axis=1)).tolist()
         self._is_whole = Pairs(self._layout, _SHARP).loose(used).fits  # The largest part.

@@ -39,8 +39,9 @@ class Observation:
 
     @staticmethod
     def ssd(y: ArrayLike, gain_i: ArrayLike, gain_q: ArrayLike, n0: ArrayLike) -> SsdObservation:
-        """`y` = `gain_i` Re(x) + j `gain_q` Im(x) + noise of variance `n0`. The gains are real, (n,
-        K).
+        """`y` = `gain_i` Re(x) + j `gain_q` Im(x) + noise of variance `n0`.
+
+        The gains are real, of shape (n, K).
         """
         y = _samples(y)
         gains = _gains("gain_i", gain_i, y.shape, False), _gains("gain_q", gain_q, y.shape, False)
@@ -54,8 +55,9 @@ class Observation:
 
     @staticmethod
     def uplink(y: ArrayLike, h: ArrayLike, n0: ArrayLike) -> UplinkObservation:
-        """`y` = the sum over users of `h` x + noise of variance `n0`. The gains are complex, (n, K,
-        J).
+        """`y` = the sum over users of `h` x + noise of variance `n0`.
+
+        The gains are complex, of shape (n, K, J).
         """
         y = _samples(y)
         return UplinkObservation(y, _noise(n0, y), _gains("h", h, (*y.shape, "J")))

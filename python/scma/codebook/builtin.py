@@ -48,6 +48,9 @@ _OWN_DESIGNS = (
     "rayleigh-ber-4",
     "awgn-ber-4",
     "awgn-med-4",
+    "awgn-med-4-equal",
+    "awgn-med-8",
+    "awgn-med-5x10",
 )
 _DESIGNED = Path(__file__).parent / "designed"
 

@@ -46,6 +46,7 @@ _OWN_DESIGNS = (
     "rayleigh-coded-4",
     "rayleigh-coded-8",
     "rayleigh-ber-4",
+    "rayleigh-ber-5x10",
     "awgn-ber-4",
     "awgn-med-4",
     "awgn-med-4-equal",

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from support import ROOT
 pytestmark = [pytest.mark.install, pytest.mark.timeout(2400)]
 
 SYSTEM_PYTHON = sys._base_executable
-# The same flags as in the checkout's own build, so that ccache has the kernels already.
+# The same compiler and flags as in the checkout's own build, so that ccache has the kernels already.
 CMAKE_ARGS = os.environ.get("CMAKE_ARGS", "").split()
+COMPILER = {"CXX": os.environ.get("CXX", sysconfig.get_config_var("CXX"))}
 SAME_FLAGS = {"DEB_CXXFLAGS_SET": "", "DEB_CPPFLAGS_SET": ""}
 BER = "ber", "--code", "nr-ldpc", "--codebook", "ssd-ami-4", "--ebn0", 5
 
@@ -22,7 +24,11 @@ BER = "ber", "--code", "nr-ldpc", "--codebook", "ssd-ami-4", "--ebn0", 5
 def run(*words, cwd, **variables):
     kept = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
     result = subprocess.run(
-        list(map(str, words)), cwd=cwd, env=kept | variables, capture_output=True, text=True
+        list(map(str, words)),
+        cwd=cwd,
+        env=kept | COMPILER | variables,
+        capture_output=True,
+        text=True,
     )
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout

@@ -14,7 +14,7 @@ from support import ROOT
 pytestmark = [pytest.mark.install, pytest.mark.timeout(2400)]
 
 SYSTEM_PYTHON = sys._base_executable
-# The same compiler and flags as in the checkout's own build, so that ccache has the kernels already.
+# The compiler and flags of the checkout's own build, so that ccache has the kernels already.
 CMAKE_ARGS = os.environ.get("CMAKE_ARGS", "").split()
 COMPILER = {"CXX": os.environ.get("CXX", sysconfig.get_config_var("CXX"))}
 SAME_FLAGS = {"DEB_CXXFLAGS_SET": "", "DEB_CPPFLAGS_SET": ""}

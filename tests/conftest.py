@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,9 @@ if folder := os.environ.get("SCMA_TEST_KERNELS"):
     spec.loader.exec_module(sys.modules[spec.name])
 
 import scma
+
+# A shell's background job ignores Ctrl-C, as would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -26,11 +26,6 @@ _NUMBERS = {
     "antennas": _Flag("R", "receive antennas, up to 16 (default: 1)", "a built-in channel"),
     "k_factor": _Flag("DB", "Rician fading (default: Rayleigh)", _FADES),
     "csi_error": _Flag("V", "the power of the error in the known gains (default: 0)", _FADES),
-    "delay": _Flag(
-        "SLOTS",
-        "SSD's quadrature delay (default: I and Q fade independently; on TDL, half a band)",
-        "--channel ssd",
-    ),
     "coherence": _Flag("SLOTS", f"of block fading (default: {_USUAL_COHERENCE})", "--fading block"),
     "doppler": _Flag(
         "F",
@@ -41,6 +36,11 @@ _NUMBERS = {
     "subcarrier_spacing": _Flag("KHZ", f"TDL's (default: {Fading.subcarrier_spacing:g})", _TDL),
     "doppler_hz": _Flag("HZ", f"TDL's largest shift (default: {Fading.doppler_hz:g})", _TDL),
     "band": _Flag("N", f"TDL's subcarriers for each resource (default: {Fading.band})", _TDL),
+    "delay": _Flag(
+        "SLOTS",
+        "SSD's quadrature delay (default: I and Q fade independently; on TDL, half a band)",
+        "--channel ssd",
+    ),
 }
 _NEEDS = {
     "fading": _FADES,
@@ -68,7 +68,9 @@ def channels(arguments: argparse.Namespace) -> list[ChannelModel]:
     given = {name: values for name in _NEEDS if (values := getattr(arguments, name))}
     if fadings := given.get("fading"):
         given["fading"] = [checks.choice("--fading", f, FADINGS) for f in listed(fadings, "")]
-    choices: dict[str, list[Any]] = {"coherence": [_USUAL_COHERENCE], **given}
+    choices: dict[str, list[Any]] = given | {
+        "coherence": given.get("coherence", [_USUAL_COHERENCE])
+    }
     models = []
     for text in listed(arguments.channel, "ssd"):
         model = channel_model(name_or_part("channel", text))

@@ -11,8 +11,8 @@ EBN0_DB = 10
 for instruction_set in scma.instruction_sets():
     scma.use_instruction_set(instruction_set)
     for engine in "array", "flowgraph":
-        curve = experiment.Curve(bpsk(turn=np.exp(0.25j * np.pi)), "ssd")
-        sweep = experiment.Sweep([curve], [EBN0_DB], min_errors=2500, engine=engine)
+        curve = experiment.Curve(bpsk(turn=np.exp(0.25j * np.pi)), "ssd", engine=engine)
+        sweep = experiment.Sweep([curve], [EBN0_DB], min_errors=2500)
         (point,) = experiment.run(sweep).points
         print(instruction_set, engine, point.bits.rate)
         # The standard error is 2%.

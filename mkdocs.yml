@@ -53,6 +53,7 @@ nav:
       - channels.md
       - figures.md
       - parts.md
+      - analysis.md
       - design.md
       - radio.md
   - Results: [paper.md, performance.md]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from scma.experiment.settings import Sweep
-from scma.link.channel_models import describe
+from scma.link.models.wording import describe
 
 
 def distinct_labels(sweeps: Iterable[Sweep]) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from scma.experiment.labels import distinct_labels, told_apart
 from scma.experiment.results import Point, Results
 from scma.experiment.settings import Curve
-from scma.link.channel_models import describe
+from scma.link.models.wording import describe
 
 
 @dataclass(frozen=True)

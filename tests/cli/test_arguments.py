@@ -61,3 +61,20 @@ def test_analyze_shows_progress_within_a_slow_step(monkeypatch, capsys):
     assert main(["analyze", *words]) == 0
     assert steps[-1] == "p-cb1: AWGN at 3 dB (step 5 of 5)"
     assert json.loads(capsys.readouterr().out)["codebooks"][0]["name"] == "p-cb1"
+
+
+@pytest.mark.parametrize(
+    ("typed", "name", "wanted"),
+    [
+        ("plot r.json -o a.png --xlim -2 10", "xlim", [-2, 10]),
+        ("plot r.json -o a.png --xlim -1e1 -.5", "xlim", [-10, -0.5]),
+        ("plot r.json -o a.png --labels -3dB 0dB -6dB", "labels", ["-3dB", "0dB", "-6dB"]),
+        ("design p-cb -o a.json --constellation -1,1j", "constellation", "-1,1j"),
+        ("ber --ebn0 -4:2:0 --json", "ebn0", [-4, -2, 0]),
+    ],
+)
+def test_any_value_may_be_negative(monkeypatch, typed, name, wanted):
+    words, runs = typed.split(), []
+    monkeypatch.setattr(f"scma.cli.{words[0]}.run", runs.append)
+    assert main(words) == 0
+    assert getattr(runs[0], name) == wanted

@@ -30,7 +30,7 @@ EXIT_FAILED, EXIT_INTERRUPTED = 1, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = _join_negative_values(sys.argv[1:] if argv is None else argv)
+    words = sys.argv[1:] if argv is None else argv
     logging.basicConfig(format="scma: %(message)s")
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")  # For a name that the terminal cannot show.
@@ -66,17 +66,6 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
-
-
-def _join_negative_values(words: Sequence[str]) -> list[str]:
-    """argparse takes the `-4:2:10` of `--ebn0 -4:2:10` for an option."""
-    joined: list[str] = []
-    for word in words:
-        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
 
 
 def _describe(error: Exception) -> str:

@@ -19,6 +19,11 @@ class Parser(argparse.ArgumentParser):
     With argparse's nargs="+", it would also take a codebook's name after them.
     """
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # argparse's own pattern can take `-1e1` or `-1,1j` for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         lists = {flag for a in self._actions if a.type is number_list for flag in a.option_strings}
         words: list[str] = []

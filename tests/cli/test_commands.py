@@ -145,6 +145,7 @@ def test_doctor_passes_here_and_names_the_cure_for_a_fault(tmp_path, soapy_envir
         ("ber --plot absent/a.png", "no folder"),
         ("ber --plot a.bmp", "must end in"),
         ("ber --out a.csv", "scma export"),
+        ("ber --out a.eps", "scma plot"),
         ("design -N 5 -o a.json", "cannot spread"),
         ("design p-cb --max-papr 3 -o a.json", "does not apply"),
         ("design p-cb -M 8 --constellation qpsk -o a.json", "4 points"),

@@ -30,7 +30,8 @@ from scma.cli.code_arguments import (
     given,
 )
 from scma.codebook import Codebook, load_distinct
-from scma.experiment.figures import check_figure_path
+from scma.experiment.export import TABLE_FORMATS
+from scma.experiment.figures import FORMATS, check_figure_path
 from scma.experiment.settings import ENGINES
 from scma.link.detector import EPA, SCHEDULES
 from scma.link.epa import USUAL_DAMPING
@@ -110,13 +111,7 @@ def run(arguments: argparse.Namespace) -> int:
         sweep = _sweep(arguments)
     if arguments.plot:
         check_figure_path(arguments.plot)
-    if arguments.out and Path(arguments.out).suffix.lower() in (
-        ".csv",
-        ".mat",
-        ".png",
-        ".pdf",
-        ".svg",
-    ):
+    if arguments.out and Path(arguments.out).suffix.lower() in (*TABLE_FORMATS, *FORMATS):
         raise ValueError(
             f"--out writes JSON, not {arguments.out}; `scma export` and `scma plot` convert it"
         )

@@ -13,6 +13,8 @@ from scma import storage
 from scma.experiment.labels import distinct_labels
 from scma.experiment.results import LEADING_SETTINGS, Results
 
+TABLE_FORMATS = (".csv", ".mat")
+
 
 def export(results: Results | Iterable[Results], path: storage.PathLike) -> None:
     """Write the numbers for another program.
@@ -22,8 +24,10 @@ def export(results: Results | Iterable[Results], path: storage.PathLike) -> None
         path: A `.csv` file gets a row for each point. A `.mat` file gets a vector for each column.
     """
     suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".mat"):
-        raise ValueError(f"cannot export to {path}: the name must end in .csv or .mat")
+    if suffix not in TABLE_FORMATS:
+        raise ValueError(
+            f"cannot export to {path}: the name must end in {' or '.join(TABLE_FORMATS)}"
+        )
     sweeps = [results] if isinstance(results, Results) else list(results)
     labels = iter(distinct_labels(one.sweep for one in sweeps))
     rows = [

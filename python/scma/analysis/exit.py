@@ -17,6 +17,7 @@ from scma.link.detector import LLR_LIMIT, Detector
 from scma.link.ldpc import Code
 from scma.link.mapping import encode_users
 from scma.link.observation import Observation
+from scma.link.user.code import as_code
 
 _MOST_BITS = 10**8  # In one curve's point, or one trajectory.
 _LARGEST_SPREAD = 12.0
@@ -122,7 +123,8 @@ def decoder_exit(
     Returns:
         For each input, the extrinsic information, and the share of codewords decoded.
     """
-    rng, shape = _generator(seed), (checks.integer("frames", frames, 1), code.n)
+    code, rng = as_code(code), _generator(seed)
+    shape = checks.integer("frames", frames, 1), code.n
     messages = _draw(shape, rng)[:, : code.k]
     signs, normal = _signs(code.encode(messages)), rng.standard_normal(shape, np.float32)
     points = []
@@ -181,8 +183,9 @@ def exit_trajectory(
     """
     detector, rng = Detector(codebook, iterations=iterations), _generator(seed)
     book, users = detector.codebook, detector.codebook.users
+    code, frames = as_code(code), checks.integer("frames", frames, 1)
     length = -(-code.n // book.bits_per_codeword) * book.bits_per_codeword
-    messages = _draw((checks.integer("frames", frames, 1) * users, length), rng)[:, : code.k]
+    messages = _draw((frames * users, length), rng)[:, : code.k]
     words = code.encode(messages)
     # Where each coded bit is among the blocks' bits. The places left over hold known zeros.
     grid = np.arange(frames * length * users).reshape(frames, -1, users, book.bits_per_codeword)

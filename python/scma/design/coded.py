@@ -24,6 +24,7 @@ from scma.design.system import System, bit_signs
 from scma.link.channel_models import ChannelLike, channel_model
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
 from scma.link.random import derive_seed
+from scma.link.user.code import as_code
 
 _RESTARTS = 16
 _LOWEST_DB, _HIGHEST_DB = -10.0, 50.0
@@ -64,15 +65,16 @@ class CodedLink:
 
     def evolution(self, graph: np.ndarray, bits: int) -> Evolution:
         """The model of this link's iterations, for a `graph` (K, J) and log2 M `bits`."""
-        blocks = -(-self.code.n // bits)
+        code = as_code(self.code)
+        blocks = -(-code.n // bits)
         return Evolution(
             graph,
             channel_model(self.channel),
-            DecoderModel.measure(self.code, self.decoder_iterations),
+            DecoderModel.measure(code, self.decoder_iterations),
             self.iterations,
             self.outer_iterations,
             blocks,
-            self.code.k / blocks,
+            code.k / blocks,
             self.bler,
         )
 

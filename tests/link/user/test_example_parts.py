@@ -5,7 +5,7 @@ import pytest
 from scipy.special import ndtr
 
 import scma
-from scma import experiment
+from scma import analysis, design, experiment
 from scma.link import channel_model
 from scma.link.user.files import name_or_part
 from support import ROOT, bpsk, bpsk_rayleigh_ber, random_codebook, relative_error
@@ -43,3 +43,13 @@ def test_repetition_in_awgn_gains_nothing_over_plain_bpsk():
     coding = experiment.Coding(10, 30, code=example("code", "repetition_code.py:Repetition"))
     counts = measure(experiment.Curve(bpsk(), "awgn", coding=coding), 3)
     assert counts.rate == pytest.approx(ndtr(-np.sqrt(2 * 10**0.3)), rel=4 * relative_error(counts))
+
+
+def test_exit_curves_and_designs_take_a_code_as_sweeps_do():
+    """Each of a bit's two copies hears just what the other was told."""
+    code = example("code", "repetition_code.py:Repetition").target
+    extrinsic, _ = analysis.decoder_exit(code(), [0.3, 0.6])
+    np.testing.assert_allclose(extrinsic, [0.3, 0.6], atol=0.02)
+    path = analysis.exit_trajectory(bpsk(), 0, code, "awgn", outer_iterations=1)
+    np.testing.assert_allclose(path.decoder, path.detector, atol=1e-5)
+    assert design.CodedLink(code).evolution(bpsk().graph, 1).information_bits == 0.5

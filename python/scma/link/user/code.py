@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scma import checks
-from scma.link.ldpc import LARGEST_N, Decoded
+from scma.link.ldpc import LARGEST_N, Code, Decoded, NrLdpc
 from scma.link.user.part import UserPart
 
 
@@ -58,6 +58,11 @@ class UserCode:
             if extrinsic:
                 soft = checks.llrs("decode_soft's extrinsic", result.extrinsic, values.shape)
         return Decoded(bits, success, np.zeros(frames, int), soft.astype(np.float32))
+
+
+def as_code(code: Any) -> Code:
+    """A user's class or instance, made to take all that NrLdpc does. Ours stay as they are."""
+    return code if isinstance(code, NrLdpc | UserCode) else UserCode(UserPart.of("code", code))
 
 
 def _taken(function: Callable, offered: dict[str, Any], only_required: bool = False) -> dict:

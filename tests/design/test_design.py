@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import scma
 from scma import analysis, design
 from scma.design.objective import Objective
-from support import gaussian, random_codebook
+from support import bpsk, gaussian, random_codebook
 
 
 @given(st.integers(2, 7), st.integers(1, 4), st.integers(1, 14))
@@ -119,3 +119,18 @@ def test_a_papr_limit_is_kept_or_declared_out_of_reach():
     assert analysis.ami_lower_bound(limited, 5, "rayleigh") > 8.5
     with pytest.raises(ValueError, match="raise the limit"):
         design.optimize(search=design.Search(1), max_papr_db=0)
+
+
+@pytest.mark.parametrize("whole", [float, np.int64])
+def test_a_whole_number_of_any_type_gives_the_same_result(whole):
+    def results(n):
+        system, code = design.System(n(4), n(2), n(2), n(1)), scma.NrLdpc(60, 120)
+        link = design.CodedLink(code, "awgn", n(1), n(2), n(5))
+        return [
+            design.optimize(system, search=design.Search(n(1), n(3), n(1))).codewords,
+            design.egam(n(4), n(2), 0, 0, 0.2, n(1)),
+            design.predicted_ebn0(bpsk(), link, blocks=n(64), seed=n(1)),
+            analysis.exit_trajectory(bpsk(), 3, code, frames=n(2), seed=n(1)).detector,
+        ]
+
+    np.testing.assert_equal(results(whole), results(int))

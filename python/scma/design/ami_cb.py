@@ -38,7 +38,8 @@ def egam(size: int, rows: int, xi: float, psi: float, n0: float, seed: int = 0) 
     Returns:
         Complex (N, M), with a mean column energy of 1.
     """
-    System(size, resources=rows, users=1, spread=rows)
+    system = System(size, resources=rows, users=1, spread=rows)
+    size, rows = system.size, system.spread
     checks.real("xi", xi, _LOWEST_XI)
     rng = np.random.default_rng(checks.seed(seed))
     numbers = _egam_numbers(size, rows, xi, checks.real("psi", psi), checks.positive("N0", n0), rng)

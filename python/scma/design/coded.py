@@ -56,9 +56,9 @@ class CodedLink:
     bler: float = 1e-3
 
     def __post_init__(self) -> None:
-        for name in ("iterations", "outer_iterations"):
-            checks.integer(name, getattr(self, name), 1, 100)
-        checks.integer("decoder_iterations", self.decoder_iterations, 1, MOST_ITERATIONS)
+        limits = {"iterations": 100, "outer_iterations": 100, "decoder_iterations": MOST_ITERATIONS}
+        for name, most in limits.items():
+            vars(self)[name] = checks.integer(name, getattr(self, name), 1, most)
         checks.real("the block error rate", self.bler, 1e-6, 0.5)
         if (model := channel_model(self.channel)).memory > 1:
             raise ValueError(f"a coded design needs independent blocks, unlike {model.label}")

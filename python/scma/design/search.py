@@ -51,8 +51,8 @@ class Search:
 
     def __post_init__(self) -> None:
         if self.restarts is not None:
-            checks.integer("restarts", self.restarts, 1, 10**5)
-        checks.seed(self.seed)
+            vars(self).update(restarts=checks.integer("restarts", self.restarts, 1, 10**5))
+        vars(self).update(seed=checks.seed(self.seed))
         checks.workers(self.workers)
 
 

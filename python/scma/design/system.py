@@ -31,10 +31,16 @@ class System:
     spread: int = 2
 
     def __post_init__(self) -> None:
-        check_size(checks.integer("M", self.size, 2))
-        checks.integer("the number of resources K", self.resources, 1, _MOST_RESOURCES)
-        checks.integer("the number of users J", self.users, 1, MOST_USERS)
-        if checks.integer("the spread N", self.spread, 1) > self.resources:
+        vars(self).update(
+            size=checks.integer("M", self.size, 2),
+            resources=checks.integer(
+                "the number of resources K", self.resources, 1, _MOST_RESOURCES
+            ),
+            users=checks.integer("the number of users J", self.users, 1, MOST_USERS),
+            spread=checks.integer("the spread N", self.spread, 1),
+        )
+        check_size(self.size)
+        if self.spread > self.resources:
             raise ValueError(
                 f"a user cannot spread over N={self.spread} of K={self.resources} resources"
             )

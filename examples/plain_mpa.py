@@ -18,8 +18,10 @@ def plain_mpa(
     if prior is None:
         prior = np.zeros((len(seen), codebook.users, codebook.bits_per_codeword))
     log_prior = -prior.astype(float) @ labels.T
-    graph, faded = codebook.graph, seen.faded(codebook)
-    y, n0 = seen.y.astype(complex), seen.noise.astype(float)
+    graph, n0 = codebook.graph, seen.noise.astype(float)
+    # With an axis for the antennas even if there is one: (n, R, K) and (n, R, K, M, J).
+    y = seen.y.astype(complex).reshape(len(seen), seen.antennas, codebook.resources)
+    faded = seen.faded(codebook).reshape(*y.shape, codebook.size, codebook.users)
 
     # Messages are log-probabilities of each user's each codeword, (n, J, M), up to a constant.
     belief, to_user = log_prior, np.zeros((len(graph), *log_prior.shape))
@@ -28,7 +30,7 @@ def plain_mpa(
             on = np.flatnonzero(row)
             # A user tells a resource all that it has heard, except from that resource.
             to_resource = (belief - to_user[k])[:, on]
-            message = update_resource(y[:, k], faded[:, k][..., on], n0[:, k], to_resource)
+            message = update_resource(y[:, :, k], faded[:, :, k][..., on], n0[:, k], to_resource)
             to_user[k][:, on] = message - message.max(axis=2, keepdims=True)
         belief = log_prior + to_user.sum(axis=0)
 
@@ -51,11 +53,14 @@ def update_resource(
         for j in range(users):
             choice[j] = number // size**j % size
         for n in range(blocks):
-            residual, heard = y[n], 0.0
+            weight = 0.0
             for j in range(users):
-                residual -= faded[n, choice[j], j]
-                heard += to_resource[n, j, choice[j]]
-            weight = heard - (residual.real**2 + residual.imag**2) / n0[n]
+                weight += to_resource[n, j, choice[j]]
+            for r in range(y.shape[1]):
+                residual = y[n, r]
+                for j in range(users):
+                    residual -= faded[n, r, choice[j], j]
+                weight -= (residual.real**2 + residual.imag**2) / n0[n]
             for j in range(users):
                 m = choice[j]
                 # With max in the place of logaddexp, this is Max-Log-MPA.

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 import scma
 from scma import analysis, design, experiment
-from scma.link import channel_model
+from scma.link import Uplink
 from scma.link.user.files import name_or_part
 from support import ROOT, bpsk, bpsk_rayleigh_ber, random_codebook, relative_error
 
@@ -15,12 +15,12 @@ def example(role, name):
     return name_or_part(role, f"{ROOT}/examples/{name}")
 
 
-@pytest.mark.parametrize("channel", ["ssd", "rayleigh", "awgn", "uplink"])
+@pytest.mark.parametrize("channel", ["ssd", "rayleigh", "awgn", "uplink", Uplink(antennas=2)])
 @pytest.mark.parametrize("with_prior", [False, True])
 def test_the_plain_mpa_gives_the_kernels_llrs(rng, channel, with_prior):
     irregular = random_codebook(rng, [[1, 1, 0], [0, 1, 1], [1, 1, 1]], 8)
     for codebook in (scma.Codebook.load("p-cb1"), irregular):
-        link = experiment.Curve(codebook, channel_model(channel)).link()
+        link = experiment.Curve(codebook, channel).link()
         bits = rng.integers(2, size=(20, codebook.users, codebook.bits_per_codeword))
         seen = link.transmit(bits, codebook.n0(6), seed=1, first=0)
         prior = rng.normal(0, 2, bits.shape) if with_prior else None

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from scma.analysis.distances import search_order
 from scma.codebook import Codebook
 from scma.link.channel_models import ChannelModel
 
@@ -66,8 +67,7 @@ def coinciding_share(codebook: Codebook) -> float:
     # Each row is one guess at the users so far: its sent codeword, and its difference from that.
     rows = np.arange(tried := sent.shape[1])
     gaps, differs = np.zeros((len(rows), codebook.resources), complex), np.zeros(len(rows), bool)
-    # Users are added so that resources are completed early: only those can rule a guess out.
-    order = list(dict.fromkeys(np.argwhere(graph)[:, 1].tolist()))
+    order = search_order(graph)
     for level, user in enumerate(order):
         labels = sent[user, rows]
         grown = (gaps - words[user, labels])[:, None] + words[user]

@@ -213,6 +213,11 @@ def labeling_feedback_metric(
     return np.array([pair_decays(w, channel, n0)[one_bit].mean() for w in _user_words(codebook)])
 
 
+def search_order(graph: np.ndarray) -> list[int]:
+    """The users, so that resources are completed early: only those can rule a branch out."""
+    return list(dict.fromkeys(np.argwhere(graph)[:, 1].tolist()))
+
+
 def min_euclidean_distance(codebook: CodebookLike) -> float:
     """The minimum Euclidean distance (MED), which decides the error rate in AWGN.
 
@@ -226,8 +231,7 @@ def min_euclidean_distance(codebook: CodebookLike) -> float:
         TooLargeError: The search would take too long.
     """
     codebook = as_codebook(codebook)
-    # Users are added so that resources are completed early: only those can rule a branch out.
-    order = list(dict.fromkeys(np.argwhere(codebook.graph)[:, 1].tolist()))
+    order = search_order(codebook.graph)
     steps = []
     for words in _user_words(codebook)[order]:
         pairs = UserPairs.all(words)

@@ -8,11 +8,11 @@ import numpy as np
 
 from scma import checks
 from scma.analysis.estimate import Estimate, at_each
-from scma.analysis.fading import analytic_model
+from scma.analysis.fading import analytic_model, bounded_model
 from scma.analysis.pairs import PairSum, pair_sums
 from scma.analysis.paper_bound import paper_bound
 from scma.codebook import Codebook, CodebookLike, as_codebook
-from scma.link.channel_models import ChannelLike, ChannelModel, channel_model
+from scma.link.channel_models import ChannelLike, ChannelModel
 
 PEPS = ("exact", "paper", "chernoff")
 _QUADRATURE_TOLERANCE = 1e-4  # Between successive rules; the later one is far closer than this.
@@ -53,9 +53,7 @@ def union_bound(
         >>> round(analysis.union_bound(bpsk, 10, "rayleigh"), 4)
         0.0233
     """
-    codebook, model = as_codebook(codebook), channel_model(channel)
-    if not model.has_union_bound:
-        raise ValueError(f"there is no closed form for the channel {model.label}; simulate it")
+    codebook, model = as_codebook(codebook), bounded_model(channel)
     if checks.choice("pep", pep, PEPS) == "paper":
         if samples is not None or not model.fades:
             raise ValueError("the paper's bound is for fading channels, and is never sampled")

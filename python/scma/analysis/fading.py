@@ -8,12 +8,17 @@ import numpy as np
 from scma.link.channel_models import ChannelLike, ChannelModel, channel_model
 
 
-def analytic_model(channel: ChannelLike) -> ChannelModel:
+def bounded_model(channel: ChannelLike) -> ChannelModel:
     model = channel_model(channel)
-    if model.has_union_bound and not model.has_theory:
-        raise ValueError(f"only the exact or Chernoff union bound takes the channel {model.label}")
-    if not model.has_theory:
+    if not model.has_union_bound:
         raise ValueError(f"there is no closed form for the channel {model.label}; simulate it")
+    return model
+
+
+def analytic_model(channel: ChannelLike) -> ChannelModel:
+    model = bounded_model(channel)
+    if not model.has_theory:
+        raise ValueError(f"only the exact or Chernoff union bound takes the channel {model.label}")
     return model
 
 

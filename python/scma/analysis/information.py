@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from scma import checks
-from scma.analysis import pairs as pair_limits
 from scma.analysis.estimate import Estimate, at_each
 from scma.analysis.fading import analytic_model, branches, check_channel, mean_decay
 from scma.analysis.network import Network
-from scma.analysis.pairs import along, pair_sums, too_large
+from scma.analysis.pairs import MOST_MULTIPLICATIONS, along, pair_sums, too_large, used_resources
 from scma.codebook import Codebook, CodebookLike, as_codebook
 from scma.link.channel_models import ChannelLike
 from scma.link.random import RandomStream
@@ -206,7 +205,7 @@ def _mean_log_sum(codebook: Codebook, n0: float) -> float:
     are fixed in turn.
     """
     size, users = codebook.size, range(codebook.users)
-    resources = {k: on for k in range(codebook.resources) if (on := codebook.users_on(k))}
+    resources = used_resources(codebook)
     names = [(*(("sent", j) for j in on), *on) for on in resources.values()]
     for fixed in range(codebook.users + 1):
         sent_sizes = {("sent", j): 1 if j < fixed else size for j in users}
@@ -214,7 +213,7 @@ def _mean_log_sum(codebook: Codebook, n0: float) -> float:
         if network.largest <= _SLICE_ENTRIES:
             break
     cost = size**fixed * network.multiplications
-    if cost > 5 * pair_limits.MOST_MULTIPLICATIONS or network.largest > _SLICE_ENTRIES:
+    if cost > 5 * MOST_MULTIPLICATIONS or network.largest > _SLICE_ENTRIES:
         raise too_large(codebook)
     sums = [
         reduce(np.add, (along(codebook.codewords[None, k, :, j], j, on)[0] for j in on))

@@ -73,13 +73,17 @@ def bit_errors(labels: np.ndarray) -> np.ndarray:
     return np.unpackbits((labels[:, None] ^ labels).astype(np.uint8)[..., None], axis=2).sum(axis=2)
 
 
+def used_resources(codebook: Codebook) -> dict[int, tuple[int, ...]]:
+    """Each resource that has users, and those users."""
+    return {k: on for k in range(codebook.resources) if (on := codebook.users_on(k))}
+
+
 class PairSum:
     """The mean over sent codewords of the sum over decided ones, of a product of tables."""
 
     def __init__(self, codebook: Codebook, users: Sequence[UserPairs]) -> None:
         self.users, self.size = list(users), codebook.size
-        on = {k: codebook.users_on(k) for k in range(codebook.resources)}
-        self.resources = {k: users for k, users in on.items() if users}
+        self.resources = used_resources(codebook)
         # The table that carries each user's weights.
         self.home = [
             next(i for i, on in enumerate(self.resources.values()) if j in on)
@@ -150,16 +154,16 @@ def along(values: np.ndarray, user: int, on: tuple[int, ...]) -> np.ndarray:
 
 def is_contractible(codebook: Codebook) -> bool:
     """Whether the sum can be had at least for sampled codewords."""
-    return _one_sample(codebook).fits
+    return one_sample(codebook).fits
 
 
-def _one_sample(codebook: Codebook) -> PairSum:
+def one_sample(codebook: Codebook) -> PairSum:
     return PairSum.sampled(codebook, np.zeros((1, codebook.users), int))
 
 
 def batch_size(codebook: Codebook) -> int:
     """How many samples to contract at once."""
-    one = _one_sample(codebook)
+    one = one_sample(codebook)
     if not one.fits:
         raise TooLargeError(f"{codebook.name} is too large to contract, even for one sample")
     return max(_BATCH_ENTRIES // one.network.largest, 1)

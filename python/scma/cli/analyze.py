@@ -11,7 +11,7 @@ from scma.analysis.error_bounds import PEPS
 from scma.analysis.fading import check_channel
 from scma.analysis.report import report
 from scma.cli import display
-from scma.cli.arguments import add_list, add_seed, listed, number_list, whole_number
+from scma.cli.arguments import add_list, add_seed, listed, number_list, refuse_given, whole_number
 from scma.cli.code_arguments import (
     CODE_SETTINGS,
     CODED_ITERATIONS,
@@ -119,9 +119,8 @@ def _exit_panels(
 ) -> list[tuple[Curve, float]]:
     """A row for each channel and Eb/N0, and a column for each codebook."""
     if not arguments.exit:
-        for name in ("code", *CODE_SETTINGS, "iterations"):
-            if name != "rate" and getattr(arguments, name) is not None:
-                raise ValueError(f"--{name.replace('_', '-')} needs --exit")
+        names = (name for name in ("code", *CODE_SETTINGS, "iterations") if name != "rate")
+        refuse_given(arguments, names, "needs --exit")
         return []
     code = coding(arguments, arguments.outer_iterations)
     iterations, panels = given(arguments.iterations, CODED_ITERATIONS), []

@@ -4,6 +4,7 @@ import argparse
 import logging
 import math
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -100,6 +101,18 @@ def code_rate(text: str) -> Fraction:
     except (ValueError, ZeroDivisionError, OverflowError):
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a rate between 0 and 1, such as 5/6 or 0.5")
+
+
+def flag_of(name: str) -> str:
+    """The option that argparse stores under this name."""
+    return "--" + name.replace("_", "-")
+
+
+def refuse_given(arguments: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Raise ValueError if one of these options was given. `reason` follows its flag."""
+    for name in names:
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"{flag_of(name)} {reason}")
 
 
 def add_list(parser: Any, flag: str, metavar: str, help: str) -> None:

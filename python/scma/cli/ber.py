@@ -20,6 +20,7 @@ from scma.cli.arguments import (
     add_workers,
     listed,
     number_list,
+    refuse_given,
     whole_number,
 )
 from scma.cli.code_arguments import (
@@ -212,9 +213,7 @@ def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
 
 def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:
     if not arguments.code:
-        for name in CODE_SETTINGS:
-            if getattr(arguments, name) is not None:
-                raise ValueError(f"--{name.replace('_', '-')} needs --code nr-ldpc")
+        refuse_given(arguments, CODE_SETTINGS, "needs --code nr-ldpc")
         return [None]
     return [coding(arguments, outer) for outer in arguments.outer_iterations or [None]]
 

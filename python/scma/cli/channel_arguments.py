@@ -6,7 +6,7 @@ import math
 from typing import Any, NamedTuple
 
 from scma import checks
-from scma.cli.arguments import add_list, listed, number_list
+from scma.cli.arguments import add_list, flag_of, listed, number_list
 from scma.experiment.settings import MOST_POINTS
 from scma.link.channel_models import FADINGS, ChannelModel, channel_model
 from scma.link.fading import Fading
@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("channel", "Each takes a list, such as 0:25:100 or 10,100.")
     add_list(group, "--fading", "F", f"{', '.join(FADINGS)}; default: the first")
     for name, flag in _NUMBERS.items():
-        group.add_argument(_flag(name), type=number_list, metavar=flag.metavar, help=flag.help)
+        group.add_argument(flag_of(name), type=number_list, metavar=flag.metavar, help=flag.help)
     group.add_argument(
         "--user-powers",
         type=number_list,
@@ -83,9 +83,5 @@ def channels(arguments: argparse.Namespace) -> list[ChannelModel]:
     plain = {"fading": [FADINGS[0]], "antennas": [1], "csi_error": [0]}
     for name, values in given.items():
         if name not in used and values != plain.get(name):
-            raise ValueError(f"{_flag(name)} needs {_NEEDS[name]}")
+            raise ValueError(f"{flag_of(name)} needs {_NEEDS[name]}")
     return list(dict.fromkeys(models))
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -12,7 +12,7 @@ import numpy as np
 
 from scma import analysis, design, storage
 from scma.cli import EXIT_INTERRUPTED, display
-from scma.cli.arguments import add_seed, add_workers, whole_number
+from scma.cli.arguments import add_seed, add_workers, flag_of, refuse_given, whole_number
 from scma.cli.code_arguments import add_code_arguments
 from scma.cli.design_methods import OBJECTIVES, PAPER_METHODS, SIZES, Job
 from scma.codebook import Codebook
@@ -90,19 +90,15 @@ def run(arguments: argparse.Namespace) -> int:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     objective = arguments.objective or "ber"
     method, options = PAPER_METHODS.get(arguments.method, OBJECTIVES[objective])
+    what = arguments.method if arguments.method in PAPER_METHODS else f"the objective {objective}"
     for _, others in (OBJECTIVES | PAPER_METHODS).values():
-        for name in (name for name in others if name in given and name not in options):
-            what = (
-                arguments.method
-                if arguments.method in PAPER_METHODS
-                else f"the objective {objective}"
-            )
-            raise ValueError(f"--{name.replace('_', '-')} does not apply to {what}")
+        foreign = (name for name in others if name not in options)
+        refuse_given(arguments, foreign, f"does not apply to {what}")
     out = storage.check_writable(arguments.out)
     check_suffix(out)
     origin = ["scma", "design", arguments.method]
     for name in (*SIZES, *options, "seed"):
-        origin += [f"--{name.replace('_', '-')}", str(given[name])] if name in given else []
+        origin += [flag_of(name), str(given[name])] if name in given else []
 
     best: list[Codebook] = []
     status = 0

@@ -36,8 +36,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Any]], left: int = 1)
     return result
 
 
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
 def _text(value: Any) -> Text:
-    return Text("".join(c if c.isprintable() else "?" for c in str(value)))
+    return Text(printable(str(value)))
 
 
 def show(renderable: Any) -> None:

@@ -17,7 +17,7 @@ def heartbeat(activity: str) -> Iterator[Callable[[str], None]]:
 
     def name_step(name: str) -> None:
         nonlocal step
-        step = "".join(c if c.isprintable() else "?" for c in name)
+        step = display.printable(name)
 
     def beat(update: Callable[[str], None]) -> None:
         while not done.wait(_BEAT_SECONDS):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from scma.analysis.pairs import PairSum, weighted_part
+from scma.analysis.pairs import PairSum, one_sample, weighted_part
 from scma.codebook import Codebook
 from scma.link.channel_models import ChannelLike, channel_model
 
@@ -22,7 +22,7 @@ def _pair_sum(like: Codebook, budget: float, seed: int = 0) -> tuple[PairSum, bo
     exact = PairSum.exact(like)
     if exact.fits and exact.network.multiplications <= budget:
         return exact, True
-    each = PairSum.sampled(like, np.zeros((1, like.users), int)).network.multiplications
+    each = one_sample(like).network.multiplications
     count = int(np.clip(budget // each, _LEAST_SAMPLES, _MOST_SAMPLES))
     # Every user sends each of its codewords equally often.
     even = np.resize(np.arange(like.size), (like.users, max(count // like.size, 1) * like.size))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scma.analysis.pairs import used_resources
 from scma.codebook import Codebook
 from scma.importance import tilt
 from scma.link.channel_models import ChannelModel
@@ -31,9 +32,10 @@ class Plan(NamedTuple):
 
 
 class Layout:
-    def __init__(self, codebook: Codebook, model: ChannelModel, antennas: int, n0: float) -> None:
+    def __init__(self, codebook: Codebook, model: ChannelModel, n0: float) -> None:
         self.codebook, self._per_user = codebook, model.per_user
         self.users_on = [codebook.users_on(k) for k in range(codebook.resources)]
+        self.used = list(used_resources(codebook))
         degrees, size = np.array([len(on) for on in self.users_on]), codebook.size
         places = size ** np.arange(degrees.max())
         digits = np.arange(size ** degrees.max())[:, None] // places % size
@@ -49,7 +51,11 @@ class Layout:
             points = points.sum(axis=2, keepdims=True)
         wrong = (digits > 0) @ 2 ** np.arange(degrees.max())
         kind = _KINDS[model.observation.kind]
-        self.scene = tilt.Scene(kind, antennas, n0, points, size**degrees, wrong)
+        self.scene = tilt.Scene(kind, model.antenna_count, n0, points, size**degrees, wrong)
+
+    def symbols(self, uniform: np.ndarray) -> np.ndarray:
+        """The users' symbols (n, J) as they are truly sent, from the first J columns."""
+        return (uniform[:, : self.codebook.users] * self.codebook.size).astype(np.int64)
 
     def numbers(self, symbols: np.ndarray) -> np.ndarray:
         """Each resource's point (n, K), from the users' symbols (n, J)."""

@@ -79,8 +79,7 @@ class Pairs:
     def union(self) -> list["PairMixture"]:
         """All pairs, split by the first wrong user, which leaves the sent block itself out. If
         they are too many, then those with few wrong users."""
-        users = range(self.layout.codebook.users)
-        used = [k for k, on in enumerate(self.layout.users_on) if on]
+        users, used = range(self.layout.codebook.users), self.layout.used
         states = ([RIGHT] * j + [WRONG] + [EITHER] * (len(users) - j - 1) for j in users)
         parts = [PairMixture(self, own, used) for own in states]
         if all(part.fits for part in parts):
@@ -127,7 +126,7 @@ class PairMixture:
     def draw(self, uniform: np.ndarray) -> Plan:
         """From uniform numbers (n, J + K)."""
         codebook, places = self._layout.codebook, self._layout.places
-        symbols = (uniform[:, : codebook.users] * codebook.size).astype(np.int64)
+        symbols = self._layout.symbols(uniform)
         flips, free = np.zeros((2, *symbols.shape), np.int64)
         for j, values in self._law.draw(uniform[:, codebook.users :]).items():
             symbols[:, j], flips[:, j], free[:, j] = self._indices[j].draw(values, uniform[:, j])

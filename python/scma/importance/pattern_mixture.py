@@ -26,10 +26,8 @@ class PatternMixture:
 
     def draw(self, uniform: np.ndarray) -> Plan:
         """From uniform numbers (n, J + K)."""
-        codebook = self._layout.codebook
-        symbols = (uniform[:, : codebook.users] * codebook.size).astype(np.int64)
         free = self._free[pick(self._shares, uniform[:, -1])]
-        return Plan(symbols, np.zeros_like(free), free)
+        return Plan(self._layout.symbols(uniform), np.zeros_like(free), free)
 
     def density(self, sent: np.ndarray, likelihoods: np.ndarray) -> np.ndarray:
         """Over the true density, from each block's blended likelihoods (n, K, flips)."""

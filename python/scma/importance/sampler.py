@@ -54,11 +54,10 @@ class Sampler:
     def __init__(self, codebook: Codebook, channel: ChannelLike, n0: float) -> None:
         self._model = channel_model(channel)
         check_link(codebook, self._model)
-        antennas = self._model.settings.get("antennas", 1)
-        self._layout = Layout(codebook, self._model, antennas, n0)
+        self._layout = Layout(codebook, self._model, n0)
         self._parts, shares = zip(*_mixture(self._layout), strict=True)
-        used = np.flatnonzero(codebook.graph.any(axis=1)).tolist()
-        self._is_whole = Pairs(self._layout, _SHARP).loose(used).fits  # The largest part.
+        largest_part = Pairs(self._layout, _SHARP).loose(self._layout.used)
+        self._is_whole = largest_part.fits
         self._shares = np.array(shares) * (1 - PLAIN_SHARE) / sum(shares)
 
     def draw(self, seed: int, first: int, count: int) -> Blocks:
@@ -68,7 +67,7 @@ class Sampler:
         uniform = RandomStream(seed, "mixture").uniform(first, count, 1 + users + 2 * resources)
         for_part, for_plan, for_rivals = np.split(uniform, [1, 1 + users + resources], axis=1)
         chosen = pick(np.append(self._shares, PLAIN_SHARE), for_part[:, 0])
-        symbols = (for_plan[:, :users] * codebook.size).astype(np.int64)
+        symbols = layout.symbols(for_plan)
         flips, levels = np.zeros((2, count, resources), np.int64)
         for index, part in enumerate(self._parts):
             if len(rows := np.flatnonzero(chosen == index)):
@@ -139,9 +138,9 @@ def _mixture(layout: Layout) -> Iterator[tuple[_Part, float]]:
                 "which is the limit of importance sampling; choose a lower one"
             )
         yield from ((p, share * p.bound / total) for p in parts if p.bound > _LEAST_BOUND)
-    used = [k for k, on in enumerate(layout.users_on) if on]
     # Detectors with more iterations need more resources to mislead them, in more ways.
-    sets = [(own, share * len(own) ** 2) for own, share in subsets(used, 2, _MOST_LOOSE_PARTS)]
+    chosen = subsets(layout.used, 2, _MOST_LOOSE_PARTS)
+    sets = [(own, share * len(own) ** 2) for own, share in chosen]
     for resources, share in sets:
         if (part := broad.loose(resources)).fits and part.bound > _LEAST_BOUND:
             yield part, _LOOSE_SHARE * share / sum(share for _, share in sets)

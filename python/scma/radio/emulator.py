@@ -43,4 +43,4 @@ class FadingEmulator:
         faded = np.zeros(len(burst) + self.taps - 1, np.complex64)
         for delay, gain in enumerate(self.paths(number)):
             faded[delay : delay + len(burst)] += gain * burst
-        return faded * (ofdm.PEAK_LEVEL / np.maximum(np.abs(faded), ofdm.PEAK_LEVEL))
+        return ofdm.clipped(faded)

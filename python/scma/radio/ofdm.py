@@ -83,7 +83,11 @@ PREAMBLE = _preamble()
 def modulate(grid: np.ndarray) -> np.ndarray:
     """The whole burst from its grid of (symbols, carriers), whose mean power is one."""
     symbols = _waveforms(grid)
-    samples = np.concatenate([PREAMBLE, np.hstack([symbols[:, -PREFIX:], symbols]).ravel()])
+    return clipped(np.concatenate([PREAMBLE, np.hstack([symbols[:, -PREFIX:], symbols]).ravel()]))
+
+
+def clipped(samples: np.ndarray) -> np.ndarray:
+    """With no magnitude above PEAK_LEVEL, and every phase kept."""
     return samples * (PEAK_LEVEL / np.maximum(np.abs(samples), PEAK_LEVEL))
 
 

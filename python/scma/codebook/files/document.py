@@ -9,6 +9,7 @@ from scma import checks, storage
 from scma.codebook.codewords import Record, check_codewords
 from scma.codebook.files.code_pages import CODE_PAGES, WESTERN, looks_western, readable_name
 from scma.codebook.files.source import Source
+from scma.codebook.files.variables import from_parts
 
 VERSION = 1
 
@@ -30,10 +31,8 @@ def from_dict(content: dict[str, Any], default_name: str) -> Record:
             raise ValueError(f'the key "{key}" is missing')
     real, imag = (checks.numeric(f'"{key}"', content[key]) for key in ("real", "imag"))
     checks.shape('"imag"', imag, real.shape)
-    codewords = real.astype(complex)
-    codewords.imag = imag
     name, origin = content.get("name") or default_name, content.get("origin") or ""
-    return Record(check_codewords(codewords), str(name), str(origin))
+    return Record(check_codewords(from_parts(real, imag)), str(name), str(origin))
 
 
 def dump(record: Record) -> bytes:

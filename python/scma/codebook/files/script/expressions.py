@@ -8,7 +8,7 @@ import numpy as np
 
 from scma.codebook.files.script import arithmetic
 from scma.codebook.files.script.arithmetic import COLON, OPERATORS, UnfollowedError, matrix
-from scma.codebook.files.script.tokens import NAME, NUMBER, ScriptError
+from scma.codebook.files.script.tokens import NAME, NUMBER, ScriptError, depth_change, is_text
 from scma.codebook.files.variables import MOST_ELEMENTS, Unread, Variables
 
 _MOST_WORK = 1 << 25  # The entries of all the arrays that one script uses and makes.
@@ -137,7 +137,7 @@ class Parser:
             return self._list("]" if token == "[" else "}")
         if token == "end":
             return matrix(self._ends[-1]())
-        if len(token) > 1 and token[0] in "'\"":
+        if is_text(token):
             return token[1:-1]
         if token in self._scope.variables:
             return self._part(token, self._scope.variables[token])
@@ -213,7 +213,7 @@ class Parser:
         count, depth, at = 1, 0, self._at
         while depth >= 0:
             token = self._tokens[at]
-            depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+            depth += depth_change(token)
             count += token == "," and not depth
             at += 1
         return count

@@ -19,6 +19,8 @@ from scma.codebook.files.script.tokens import (
     OPENERS,
     ScriptError,
     Statement,
+    depth_change,
+    is_text,
 )
 from scma.codebook.files.variables import (
     DEEPEST,
@@ -103,7 +105,7 @@ class _Script:
         """Returns whether the statement is sure to call nothing unknown."""
         line, tokens = statement
         word, names = tokens[0], [token for token in tokens if NAME.fullmatch(token)]
-        texts = [token[1:-1] for token in tokens if len(token) > 1 and token[0] in "'\""]
+        texts = [token[1:-1] for token in tokens if is_text(token)]
         signs = [n for n in _outside_brackets(tokens) if tokens[n] in _ASSIGNS]
         is_call = word not in self.scope.variables and not signs
         changed: list[str] = []
@@ -283,4 +285,4 @@ def _outside_brackets(tokens: list[str]) -> Iterator[int]:
     for place, token in enumerate(tokens):
         if not depth:
             yield place
-        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        depth += depth_change(token)

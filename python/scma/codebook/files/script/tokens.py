@@ -80,6 +80,16 @@ def split(text: str) -> list[Statement]:
     return statements
 
 
+def is_text(token: str) -> bool:
+    """A lone quote is a transpose."""
+    return len(token) > 1 and token[0] in "'\""
+
+
+def depth_change(token: str) -> int:
+    """1 for an opening bracket, and -1 for a closing one."""
+    return (token in _CLOSING) - (token in _CLOSING.values())
+
+
 def _end(pattern: re.Pattern[str], text: str, at: int) -> int:
     match = pattern.match(text, at)
     return match.end() if match else at

@@ -1,5 +1,6 @@
 """Atomic writes, and the envelope of the project's JSON formats."""
 
+import glob
 import json
 import os
 import secrets
@@ -25,11 +26,16 @@ def check_writable(path: PathLike) -> Path:
     return path
 
 
+def hidden_beside(path: Path, ending: str) -> Path:
+    """A long name is cut, so that there is room for the ending."""
+    return path.with_name(f".{path.name[:100]}.{ending}")
+
+
 @contextmanager
 def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
     """Yield a file that replaces `path` once it is whole and on disk, or else leaves no trace."""
     target = check_writable(path).resolve()
-    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    temporary = hidden_beside(target, f"{secrets.token_hex(4)}.tmp")
     try:
         with temporary.open("x+b") as file:
             yield file
@@ -42,6 +48,13 @@ def atomic_write(path: PathLike) -> Iterator[IO[bytes]]:
         raise OSError(error.errno, f"cannot write {path}: {error.strerror}") from error
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def remove_leftovers(path: Path) -> None:
+    """Those of an `atomic_write` that was killed. No other process may be writing `path`."""
+    start = glob.escape(hidden_beside(path, "").name)
+    for leftover in path.parent.glob(f"{start}{'[0-9a-f]' * 8}.tmp"):
+        leftover.unlink()
 
 
 def check_readable(path: Path, largest: int | None = None) -> None:

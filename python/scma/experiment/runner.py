@@ -1,21 +1,18 @@
 """Runs a sweep, and keeps its result file up to date."""
 
-import fcntl
-import glob
 import heapq
 import logging
-import os
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
 
 from scma import checks, storage
 from scma.analysis.coincidence import warn_if_unfit
 from scma.experiment.chunks import PointProgress, run_chunk
 from scma.experiment.extension import carry_over
+from scma.experiment.file_lock import exclusive
 from scma.experiment.results import Results
 from scma.experiment.settings import Sweep
 from scma.link.user.part import PartError
@@ -69,7 +66,7 @@ def run(
             if part.can_run:
                 stack.enter_context(part.unchanged())
         if out is not None:
-            stack.enter_context(_exclusive(storage.check_writable(out)))
+            stack.enter_context(exclusive(storage.check_writable(out)))
             _resume(results, Path(out))
         if not results.complete:
             # A user's code may hold the GIL, keep state or never return, so it gets no threads.
@@ -161,36 +158,3 @@ def _resume(results: Results, path: Path) -> None:
         )
     if results.complete and stored.sweep != results.sweep:
         results.save(path)
-
-
-_held_locks: set[IO] = set()
-
-
-def _drop_inherited_locks() -> None:
-    """A forked worker can outlive a killed run for a moment, and must not hold up the next."""
-    while _held_locks:
-        _held_locks.pop().close()
-
-
-os.register_at_fork(after_in_child=_drop_inherited_locks)
-
-
-@contextmanager
-def _exclusive(path: Path) -> Iterator[None]:
-    """Keep a second run off the file. The system drops the lock however this run ends."""
-    path = path.resolve()
-    hidden = f".{path.name[:100]}"
-    lock = path.with_name(f"{hidden}.lock")
-    with lock.open("a") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise OSError(f"another run is writing {path}") from None
-        for leftover in path.parent.glob(f"{glob.escape(hidden)}.{'[0-9a-f]' * 8}.tmp"):
-            leftover.unlink()
-        _held_locks.add(file)
-        try:
-            yield
-        finally:
-            _held_locks.discard(file)
-            lock.unlink(missing_ok=True)

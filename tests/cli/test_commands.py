@@ -1,10 +1,11 @@
 import os
+import re
 
 import pytest
 
 import scma
 from scma.cli import main
-from support import cli, cli_json
+from support import ROOT, cli, cli_json, random_codebook
 
 
 def test_ber_prints_json_alone_and_its_file_plots_and_exports(tmp_path):
@@ -59,8 +60,6 @@ def test_each_channel_takes_the_fading_flags_that_it_has():
 
 
 def test_analyze_compares_codebooks_and_labels_what_is_sampled(tmp_path, rng):
-    from support import random_codebook
-
     random_codebook(rng, scma.Codebook.load("p-cb1").graph, 16).save(
         large := tmp_path / "[red]big.npy"
     )
@@ -111,6 +110,8 @@ def test_doctor_passes_here_and_names_the_cure_for_a_fault(tmp_path, soapy_envir
     report = cli("doctor", env=soapy_environment).stdout
     assert "PROBLEM" not in report and "imitated_airspy, imitated_bladerf" in report
     assert "--device driver=imitated_hackrf  Imitated HackRF" in report
+    needed = re.search(r"^dependencies = (.*)", (ROOT / "pyproject.toml").read_text(), re.M)[1]
+    assert set(re.findall(r'"(\w+)', needed)) <= set(re.findall(r"^ok +(\w+)", report, re.M))
     (tmp_path / "h5py.py").write_text("raise ImportError('it is broken')")
     environment = soapy_environment | {
         "PYTHONPATH": f"{tmp_path}:{os.environ.get('PYTHONPATH', '')}"

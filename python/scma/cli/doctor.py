@@ -57,26 +57,22 @@ for radio in found:
 _GTK = "import gi; gi.require_version('Gtk', '3.0'); gi.require_foreign('cairo'); print('GTK 3')"
 
 
-def _package(name: str, apt: str, required: bool = True) -> _Check:
+def _package(name: str, required: bool = True) -> _Check:
     code = f"import {name}; print(getattr({name}, '__version__', 'present'))"
-    return _Check(name, code, f"pip install {name}, or sudo apt install python3-{apt}", required)
+    return _Check(name, code, f"pip install {name}, or sudo apt install python3-{name}", required)
 
 
 def _checks() -> list[_Check]:
     apt = "sudo apt install"
     return [
-        *(
-            _package(n, n)
-            for n in ("numpy", "scipy", "matplotlib", "h5py", "rich", "threadpoolctl")
-        ),
+        *map(_package, ("numpy", "scipy", "matplotlib", "h5py", "rich", "threadpoolctl")),
         _Check("kernels", _DETECTION, f"{apt} libhwy-dev, then reinstall gr-scma with this Python"),
         _Check("GNU Radio", "from gnuradio import gr; print(gr.version())", _gnuradio_cure()),
         _Check("blocks", _FLOWGRAPH, "mend the above, then reinstall gr-scma with this Python"),
         _Check("GRC", _GTK, f"{apt} gnuradio gir1.2-gtk-3.0 python3-gi-cairo", required=False),
         _Check("radio drivers", _DRIVERS, f"{apt} soapysdr-module-all", required=False),
         _Check("radios", _RADIOS, "plug one in; docs/radio.md says which work", required=False),
-        _package("numba", "numba", required=False),
-        _package("distributed", "distributed", required=False),
+        *(_package(name, required=False) for name in ("numba", "cloudpickle", "distributed")),
     ]
 
 

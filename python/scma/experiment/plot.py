@@ -178,7 +178,7 @@ def _looks(lines: list[Line], axes: Any) -> list[dict[str, Any]]:
         shared = [item for item in curve.model.settings.items() if item[0] != "delay"]
         key: tuple = curve.codebook, *curve.detector_options.values(), curve.coding, *shared
         while dashes in groups.setdefault(key, []):
-            key = (key,)
+            key = (key,)  # That look is taken, so go on to a further group.
         groups[key].append(dashes)
         index = free[list(groups).index(key)]
         color = figures.color(index)

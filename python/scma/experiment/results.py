@@ -187,8 +187,9 @@ class Results:
             row |= {
                 "heavy_tailed": point.bits.is_heavy_tailed,
                 "importance_helps": point.bits.helps,
+                "may_be_low": point.bits.may_be_low,
+                "plain_bits": point.bits.plain_bits,
             }
-            row |= {"may_be_low": point.bits.may_be_low, "plain_bits": point.bits.plain_bits}
         if self.sweep.target:
             row["scout"] = point.is_scout
         return row | settings | {"seed": self.sweep.seed}

@@ -93,7 +93,9 @@ def _close_in(points: list[Point], target: float, span: float) -> list[float]:
             return []
         return [round((above.ebn0_db + below.ebn0_db) / 2, 2)]
     is_short = points[-1].deciding.rate >= target
-    inner, end = (points * 2)[-2:] if is_short else (points * 2)[1::-1]
+    # The last two on the target's side. A single point is both.
+    outwards = points[-2:] if is_short else points[1::-1]
+    inner, end = outwards[0], outwards[-1]
     step = (
         abs(end.ebn0_db - inner.ebn0_db) * (2 if end.is_scout or len(points) > 2 else 1)
         or _FIRST_STEP_DB

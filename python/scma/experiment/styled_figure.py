@@ -15,9 +15,9 @@ _SCREEN_DPI, _LEAST_PIXELS = 110, 560
 class StyledFigure(Figure):
     """Keeps its style and embeds its fonts however it is saved, and shows itself in a notebook."""
 
-    def __init__(self, style: Style, size: tuple[float, float] | None = None) -> None:
+    def __init__(self, style: Style, size: tuple[float, float]) -> None:
         with style.applied():
-            super().__init__(figsize=size or style.size, layout="constrained")
+            super().__init__(figsize=size, layout="constrained")
         self.style = style
         self.may_grow = True
         """Whether to make room for a legend outside the axes."""

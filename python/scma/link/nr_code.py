@@ -17,6 +17,8 @@ LIFTING_SETS = {
 LARGEST_K = {1: 8448, 2: 3840}
 
 _INFORMATION_COLUMNS = {1: 22, 2: 10}
+# Clause 5.2.2, for base graph 2: a k above the first number is spread over so many columns.
+_COLUMNS_IN_USE = (640, 10), (560, 9), (192, 8), (0, 6)
 _CORE_ROWS = 4
 _PUNCTURED_COLUMNS = 2
 
@@ -50,17 +52,9 @@ class NrCode:
 
     @cached_property
     def lifting(self) -> int:
-        columns = (
-            22
-            if self.base_graph == 1
-            else 10
-            if self.k > 640
-            else 9
-            if self.k > 560
-            else 8
-            if self.k > 192
-            else 6
-        )
+        columns = self._first_parity
+        if self.base_graph == 2:
+            columns = next(count for above, count in _COLUMNS_IN_USE if self.k > above)
         return min(size for size in LIFTING_SETS if columns * size >= self.k)
 
     @property

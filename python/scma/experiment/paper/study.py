@@ -147,8 +147,8 @@ class Study:
         surplus = _SLOW_SURPLUS if curve.trial_frames > 1 else 1
         surplus *= _FLOOR_SURPLUS if "csi_error" in curve.settings else 1
         sweep = Sweep([curve], [start], errors * surplus, budget * surplus, self.seed)
-        # The digest keeps apart the files of other efforts, seeds and codewords of the same name,
-        # and those of the coded receiver that had no last pass.
+        # The digest keeps apart the files of other efforts, seeds and codewords of the same name.
+        # "last pass" leaves out the coded counts of version 1 files, whose receiver lacks it.
         identity = (
             f"{errors} {target} {self.seed}{' last pass' if outer else ''}".encode()
             + (codebook.codewords.round(9) + 0.0).tobytes()

@@ -1,9 +1,11 @@
 """What tests in several folders need."""
 
+import csv
 import json
 import subprocess
 import sys
 import time
+from math import comb
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +26,10 @@ def random_codebook(rng, graph, size):
     return scma.Codebook(codewords).normalized()
 
 
+def user_energies(codebook):
+    return (np.abs(codebook.codewords) ** 2).sum(axis=0).mean(axis=0)
+
+
 def bpsk(resources=1, turn=1.0):
     """One user that repeats a BPSK symbol on its resources."""
     return scma.Codebook(np.tile([[1], [-1]], (resources, 1, 1)) * turn).normalized()
@@ -31,8 +37,6 @@ def bpsk(resources=1, turn=1.0):
 
 def bpsk_rayleigh_ber(ebn0_db, branches):
     """Maximum-ratio combining of equal Rayleigh branches (Proakis, Digital Communications)."""
-    from math import comb
-
     snr = 10 ** (ebn0_db / 10) / branches
     p = (1 - np.sqrt(snr / (1 + snr))) / 2
     return p**branches * sum(comb(branches - 1 + k, k) * (1 - p) ** k for k in range(branches))
@@ -41,6 +45,10 @@ def bpsk_rayleigh_ber(ebn0_db, branches):
 def relative_error(counts):
     """One standard error of an ErrorCounts' rate, as a share of it."""
     return np.sqrt(counts.squares) / counts.errors
+
+
+def csv_rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
 
 
 def wait_until(condition):

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from detector_checks import FIVE_BY_TEN
 from support import ROOT, bpsk, bpsk_rayleigh_ber, cli, cli_json, random_codebook
 
 # Runs a generated Qt flowgraph's main() without a screen. `steps` is a generator that yields while
@@ -91,8 +92,7 @@ def test_the_coded_testbed_agrees_with_the_array_simulation(built):
 @pytest.mark.parametrize(("size", "codebook"), [(1, "ami-cb1"), (20_000, "p-cb3"), (777, "5x10")])
 def test_a_file_arrives_whole_with_only_the_codebook_changed(built, tmp_path, rng, size, codebook):
     if codebook == "5x10":
-        graph = [[k in (a, b) for a in range(5) for b in range(a)] for k in range(5)]
-        random_codebook(rng, graph, 4).save(codebook := tmp_path / "5x10.json")
+        random_codebook(rng, FIVE_BY_TEN, 4).save(codebook := tmp_path / "5x10.json")
     (sent := tmp_path / "sent").write_bytes(rng.bytes(size))
     options = "--infile", sent, "--outfile", tmp_path / "got", "--codebook", codebook, "--ebn0", 25
     python(built / "file_transfer_grc.py", *options)

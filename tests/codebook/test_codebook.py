@@ -6,7 +6,7 @@ from scipy.io import loadmat
 
 import scma
 from scma import Codebook
-from support import random_codebook
+from support import random_codebook, user_energies
 
 AUTHORS_FILES = {
     "p-cb1": "PCB1",
@@ -30,7 +30,7 @@ def test_built_ins_are_regular_and_have_unit_energy(name):
     shape = (5, 10) if name.endswith("5x10") else (4, 6)
     assert codebook.graph.shape == shape and codebook.name == name
     assert set(codebook.graph.sum(axis=0)) == {2} and np.ptp(codebook.graph.sum(axis=1)) == 0
-    energies = (np.abs(codebook.codewords) ** 2).sum(axis=0).mean(axis=0)
+    energies = user_energies(codebook)
     are_free = "coded" in name or (name.startswith("awgn") and not name.endswith("equal"))
     np.testing.assert_allclose(energies.mean() if are_free else energies, 1)
 

@@ -7,7 +7,7 @@ from scma.analysis.exit import send_bits
 from scma.design.mpa_gradient import Blocks, tiled
 from scma.design.system import bit_signs
 from scma.link import Fading, Ssd
-from support import cli, gaussian, random_codebook
+from support import cli, gaussian, random_codebook, user_energies
 
 UNEVEN = [[1, 1, 0, 1], [0, 1, 1, 0], [1, 0, 1, 1], [0, 0, 0, 0]]
 CHANNELS = ["ssd", "rayleigh", "awgn", "uplink"]
@@ -65,12 +65,12 @@ def test_a_coded_design_keeps_its_constraints_on_any_number_of_workers():
         design.coded_codebook(system, link, design.Search(4, workers=n), **options) for n in (1, 2)
     )
     assert one == two and scma.analysis.papr_db(one) <= 4
-    np.testing.assert_allclose((np.abs(one.codewords) ** 2).sum(axis=0).mean(axis=0), 1)
+    np.testing.assert_allclose(user_energies(one), 1)
 
 
 def test_balancing_helps_the_worst_user_and_never_harms_it():
     def errors(book):
-        return np.array([2, 1, 1, 1, 1, 1]) / (np.abs(book.codewords) ** 2).sum(axis=0).mean(axis=0)
+        return np.array([2, 1, 1, 1, 1, 1]) / user_energies(book)
 
     start = scma.Codebook.load("p-cb1").normalized()
     balanced = design.balance_energies(start, errors)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import scma
 from scma import analysis, design
 from scma.design.objective import Objective
-from support import bpsk, gaussian, random_codebook
+from support import bpsk, gaussian, random_codebook, user_energies
 
 
 @given(st.integers(2, 7), st.integers(1, 4), st.integers(1, 14))
@@ -107,7 +107,7 @@ def test_a_quick_free_design_beats_p_cb1_on_any_number_of_workers():
     one, two = (design.optimize(search=design.Search(8, seed=3, workers=n)) for n in (1, 2))
     assert one == two
     assert analysis.union_bound(one, 19) < 0.7 * analysis.union_bound("p-cb1", 19)
-    np.testing.assert_allclose((np.abs(one.codewords) ** 2).sum(axis=0).mean(axis=0), 1)
+    np.testing.assert_allclose(user_energies(one), 1)
     np.testing.assert_allclose(one.codewords.mean(axis=1), 0, atol=1e-12)
 
 

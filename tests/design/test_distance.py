@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scma import analysis, design
 from scma.design.near_pairs import NearPairs
 from scma.design.system import gaussian_entries
+from support import user_energies
 
 
 @settings(max_examples=20, deadline=None)
@@ -39,6 +40,6 @@ def test_one_user_with_two_bits_on_one_resource_gets_qpsk():
 def test_a_quick_search_nears_the_record_and_keeps_its_constraints(equal):
     search = design.Search(6, workers=1)
     found = design.max_distance_codebook(None, search, equal_energies=equal, max_papr_db=5.0)
-    energies = (np.abs(found.codewords) ** 2).sum(axis=0).mean(axis=0)
+    energies = user_energies(found)
     assert analysis.min_euclidean_distance(found) > 1.25 and analysis.papr_db(found) <= 5
     assert energies.mean() == pytest.approx(1) and (np.ptp(energies) < 1e-9) == equal

@@ -1,18 +1,12 @@
 """Simulated error rates against other people's, and against theory."""
 
-import csv
-
 import numpy as np
 import pytest
 
 import scma
 from scma import experiment
 from scma.link import Channel, ErrorCounts, Fading
-from support import bpsk, bpsk_rayleigh_ber, relative_error
-
-
-def table(shared, name):
-    return list(csv.DictReader((shared / "reference" / name).read_text().splitlines()))
+from support import bpsk, bpsk_rayleigh_ber, csv_rows, relative_error
 
 
 def measure(curve, ebn0_db, errors):
@@ -23,7 +17,7 @@ def measure(curve, ebn0_db, errors):
 def test_the_independent_mpas_curves_reproduce(shared, engine):
     """Rates below 1e-4 take too long here, but for the headline one; benchmarks/ runs them all."""
     deviations = []
-    for row in table(shared, "ber.csv"):
+    for row in csv_rows(shared / "reference/ber.csv"):
         if float(row["ber"]) > 1e-4 or (row["codebook"], row["ebn0_db"]) == (
             "paper/PCB1.mat",
             "20",
@@ -41,7 +35,9 @@ def test_the_independent_mpas_curves_reproduce(shared, engine):
 def test_aff3cts_curves_reproduce_with_its_doubled_n0(shared, rng):
     """AFF3CT stopped at 100 or 500 frame errors, so its own error is up to 10%."""
     ratios = []
-    for row in (row for row in table(shared, "aff3ct_ber.csv") if float(row["ber"]) > 5e-4):
+    for row in (
+        row for row in csv_rows(shared / "reference/aff3ct_ber.csv") if float(row["ber"]) > 5e-4
+    ):
         codebook = scma.Codebook.load(shared / "codebooks" / row["codebook"])
         detector, n0 = (
             scma.Detector(codebook, "mpa", int(row["iterations"])),
@@ -75,5 +71,9 @@ def test_coded_eb_n0_allows_for_the_rate(shared):
     """
     curve = experiment.Curve(bpsk(), "awgn", coding=experiment.Coding(outer_iterations=1))
     counts = experiment.run(experiment.Sweep([curve], [3.25], 300)).points[0].blocks
-    (row,) = (row for row in table(shared, "nr-ldpc/awgn_bler.csv") if row["ebn0_db"] == "3.25")
+    (row,) = (
+        row
+        for row in csv_rows(shared / "reference/nr-ldpc/awgn_bler.csv")
+        if row["ebn0_db"] == "3.25"
+    )
     assert 0.3 < counts.rate / (int(row["block_errors"]) / int(row["blocks"])) < 1.2

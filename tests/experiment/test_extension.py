@@ -43,7 +43,7 @@ def test_a_higher_budget_returns_to_the_chunks_of_a_fresh_run(tmp_path):
         ({"max_bits": 10**5}, "max_bits 1000000"),
         ({"ebn0_db": [10, 30]}, "Eb/N0 20 dB"),
         ({"curves": [PLAIN, replace(SLOW, channel=Ssd(Fading("block", 5), 3))]}, "delay 2, not 3"),
-        ({"curves": [replace(PLAIN, codebook=bpsk(turn=1j)), SLOW]}, "other"),
+        ({"curves": [replace(PLAIN, codebook=bpsk(turn=1j)), SLOW]}, "other codewords"),
         ({"curves": [PLAIN]}, "fading block, not unset"),
     ],
 )
@@ -67,3 +67,11 @@ def test_a_version_1_file_is_extended(tmp_path, caplog):
     wider = replace(old.sweep, ebn0_db=[4, 5])
     assert run(wider, out).points[::2] == old.points
     assert Results.load(out).stored_version == 2 and "without the last pass" in caplog.text
+
+
+def test_a_run_removes_what_a_killed_one_left_and_nothing_else(tmp_path):
+    kept = {".r1.json.0123abcd.tmp", ".r[1].json.mine.tmp"}
+    for name in (*kept, ".r[1].json.0123abcd.tmp", ".r[1].json.lock"):
+        (tmp_path / name).touch()
+    run(Sweep([PLAIN], [10]), tmp_path / "r[1].json")
+    assert {path.name for path in tmp_path.iterdir()} == {*kept, "r[1].json"}

@@ -1,4 +1,3 @@
-import csv
 import json
 from dataclasses import replace
 
@@ -7,7 +6,7 @@ from scipy.io import loadmat
 
 from scma import experiment
 from scma.link import Fading, Rayleigh, Ssd
-from support import ROOT, bpsk
+from support import ROOT, bpsk, csv_rows
 
 VERSION_1 = ROOT / "tests/data/results_v1.json"
 VERSION_2 = ROOT / "tests/data/results_v2.json"
@@ -68,7 +67,7 @@ def awkward():
 def test_exports_hold_the_numbers_and_keep_text_as_text(tmp_path, awkward):
     experiment.export(awkward, tmp_path / "a.csv")
     experiment.export([awkward], tmp_path / "a.mat")
-    row = next(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    row = csv_rows(tmp_path / "a.csv")[0]
     counts = awkward.points[0].bits
     assert row["label"].startswith("'=1+1")
     assert (float(row["ber"]), float(row["user6_ber"])) == (counts.rate, counts.user_rates[5])
@@ -101,7 +100,7 @@ def test_exports_and_legends_tell_apart_any_two_curves_that_differ(tmp_path):
     results = [experiment.Results(sweep) for sweep in sweeps]
     experiment.export(results, tmp_path / "a.csv")
     experiment.export(results, tmp_path / "a.mat")
-    rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    rows = csv_rows(tmp_path / "a.csv")
     legend = experiment.plot(results).axes[0].get_legend_handles_labels()[1]
     assert [row.pop("label") for row in rows] == legend
     assert len(set(legend)) == len({tuple(row.values()) for row in rows}) == len(curves) + 1

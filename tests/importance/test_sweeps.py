@@ -1,4 +1,3 @@
-import csv
 import dataclasses
 import json
 
@@ -10,7 +9,7 @@ from scma import experiment
 from scma.experiment import Curve, Results, Sweep
 from scma.importance.counts import WeightedCounts
 from scma.link import Fading, Rayleigh, Ssd, Uplink
-from support import ROOT, bpsk, bpsk_rayleigh_ber, cli, cli_json, random_codebook
+from support import ROOT, bpsk, bpsk_rayleigh_ber, cli, cli_json, csv_rows, random_codebook
 
 CURVE = Curve(bpsk(2, 1 + 1j), importance=True)
 STORED = ROOT / "tests/data/results_v2_target.json"
@@ -73,7 +72,7 @@ def test_the_command_says_where_it_helps_and_where_not_to_trust_it(tmp_path):
     assert "plain is as fast" in result.stdout and "do not trust" in result.stdout
     assert "at 45 dB: a few blocks decide the rate" in result.stderr
     experiment.export(Results.load(out), table)
-    rows = list(csv.DictReader(table.read_text().splitlines()))
+    rows = csv_rows(table)
     assert [row["heavy_tailed"] for row in rows] == ["False", "True"]
     assert rows[0]["importance_helps"] == "False"
 

@@ -1,6 +1,5 @@
 """Antennas, a line of sight, wrong gains and the users' powers."""
 
-import csv
 import math
 import tracemalloc
 
@@ -28,7 +27,7 @@ from scma.link import (
     equalize_phase,
 )
 from scma.link.simulation import Link, simulate_uncoded
-from support import bpsk, bpsk_rayleigh_ber, cli, cli_json, gaussian, relative_error
+from support import bpsk, bpsk_rayleigh_ber, cli, cli_json, csv_rows, gaussian, relative_error
 
 POWERS = 3, 3, 0, 0, -3, -6
 
@@ -45,7 +44,7 @@ def counted(codebook, model, ebn0_db, errors=4000, **options):
 
 @pytest.mark.parametrize("line", range(11))
 def test_the_reference_error_rates_are_met(shared, line):
-    rows = list(csv.DictReader((shared / "reference/antennas_ber.csv").read_text().splitlines()))
+    rows = csv_rows(shared / "reference/antennas_ber.csv")
     assert len(rows) == 11
     row = rows[line]
     model = channel_model(row["channel"]).with_settings(
@@ -259,7 +258,7 @@ def test_the_command_saves_exports_and_bounds_every_setting(tmp_path):
     results = experiment.Results.load(out)
     experiment.export(results, table)
     experiment.export(results, tmp_path / "out.mat")
-    row = list(csv.DictReader(table.read_text().splitlines()))[1]
+    row = csv_rows(table)[1]
     assert (row["antennas"], row["k_factor"], row["user1_powers"]) == ("2", "3.0", "-3.0")
     lines = experiment.plot(results, bounds=True).axes[0].get_lines()
     assert sum("union bound" in line.get_label() for line in lines) == 2

@@ -1,12 +1,10 @@
-import csv
-
 import numpy as np
 import pytest
 from scipy.special import j0
 
 from scma.link import Channel, Fading, Ssd, Uplink
 from scma.link.tdl_profiles import PROFILES
-from support import gaussian
+from support import csv_rows, gaussian
 
 BAND, SYMBOLS = 6, 20_000
 # 1400 Hz is 0.05 cycles in a symbol of 1/28 ms.
@@ -19,7 +17,7 @@ def on_grid(slots):
 
 
 def test_the_profiles_are_those_of_the_standard(shared):
-    rows = list(csv.DictReader((shared / "reference/tdl.csv").read_text().splitlines()))
+    rows = csv_rows(shared / "reference/tdl.csv")
     ours = [
         (name.upper(), *tap)
         for name, profile in PROFILES.items()

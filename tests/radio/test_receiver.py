@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scma
+from detector_checks import FIVE_BY_TEN
 from scma.radio import CODES, Receiver, Transmitter, header, ofdm
 from scma.radio.payload import Payload
 from support import ROOT, gaussian, random_codebook
@@ -357,8 +358,7 @@ def test_a_header_is_not_taken_for_the_last_one_which_it_nearly_repeats(rng):
 
 
 def test_another_codebook_has_to_be_given(rng):
-    graph = [[k in (a, b) for a in range(5) for b in range(a)] for k in range(5)]
-    codebook = random_codebook(rng, graph, 2)
+    codebook = random_codebook(rng, FIVE_BY_TEN, 2)
     data, (burst,) = send(rng, 1, codebook=codebook)
     stranger = Receiver()
     assert receive(burst, stranger) == [] and "unknown codebook" in "".join(stranger.problems)

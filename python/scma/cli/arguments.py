@@ -4,6 +4,7 @@ import argparse
 import logging
 import math
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +19,11 @@ class Parser(argparse.ArgumentParser):
 
     With argparse's nargs="+", it would also take a codebook's name after them.
     """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # argparse's own pattern can take `-1e1` or `-1,1j` for an option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         lists = {flag for a in self._actions if a.type is number_list for flag in a.option_strings}
@@ -95,6 +101,18 @@ def code_rate(text: str) -> Fraction:
     except (ValueError, ZeroDivisionError, OverflowError):
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a rate between 0 and 1, such as 5/6 or 0.5")
+
+
+def flag_of(name: str) -> str:
+    """The option that argparse stores under this name."""
+    return "--" + name.replace("_", "-")
+
+
+def refuse_given(arguments: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Raise ValueError if one of these options was given. `reason` follows its flag."""
+    for name in names:
+        if getattr(arguments, name) is not None:
+            raise ValueError(f"{flag_of(name)} {reason}")
 
 
 def add_list(parser: Any, flag: str, metavar: str, help: str) -> None:

@@ -20,6 +20,7 @@ from scma.cli.arguments import (
     add_workers,
     listed,
     number_list,
+    refuse_given,
     whole_number,
 )
 from scma.cli.code_arguments import (
@@ -30,7 +31,8 @@ from scma.cli.code_arguments import (
     given,
 )
 from scma.codebook import Codebook, load_distinct
-from scma.experiment.figures import check_figure_path
+from scma.experiment.export import TABLE_FORMATS
+from scma.experiment.figures import FORMATS, check_figure_path
 from scma.experiment.settings import ENGINES
 from scma.link.detector import EPA, SCHEDULES
 from scma.link.epa import USUAL_DAMPING
@@ -110,13 +112,7 @@ def run(arguments: argparse.Namespace) -> int:
         sweep = _sweep(arguments)
     if arguments.plot:
         check_figure_path(arguments.plot)
-    if arguments.out and Path(arguments.out).suffix.lower() in (
-        ".csv",
-        ".mat",
-        ".png",
-        ".pdf",
-        ".svg",
-    ):
+    if arguments.out and Path(arguments.out).suffix.lower() in (*TABLE_FORMATS, *FORMATS):
         raise ValueError(
             f"--out writes JSON, not {arguments.out}; `scma export` and `scma plot` convert it"
         )
@@ -217,9 +213,7 @@ def _detectors(arguments: argparse.Namespace) -> list[tuple[Any, float | None]]:
 
 def _codings(arguments: argparse.Namespace) -> list[experiment.Coding | None]:
     if not arguments.code:
-        for name in CODE_SETTINGS:
-            if getattr(arguments, name) is not None:
-                raise ValueError(f"--{name.replace('_', '-')} needs --code nr-ldpc")
+        refuse_given(arguments, CODE_SETTINGS, "needs --code nr-ldpc")
         return [None]
     return [coding(arguments, outer) for outer in arguments.outer_iterations or [None]]
 

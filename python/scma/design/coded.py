@@ -24,6 +24,7 @@ from scma.design.system import System, bit_signs
 from scma.link.channel_models import ChannelLike, channel_model
 from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
 from scma.link.random import derive_seed
+from scma.link.user.code import as_code
 
 _RESTARTS = 16
 _LOWEST_DB, _HIGHEST_DB = -10.0, 50.0
@@ -55,24 +56,25 @@ class CodedLink:
     bler: float = 1e-3
 
     def __post_init__(self) -> None:
-        for name in ("iterations", "outer_iterations"):
-            checks.integer(name, getattr(self, name), 1, 100)
-        checks.integer("decoder_iterations", self.decoder_iterations, 1, MOST_ITERATIONS)
+        limits = {"iterations": 100, "outer_iterations": 100, "decoder_iterations": MOST_ITERATIONS}
+        for name, most in limits.items():
+            vars(self)[name] = checks.integer(name, getattr(self, name), 1, most)
         checks.real("the block error rate", self.bler, 1e-6, 0.5)
         if (model := channel_model(self.channel)).memory > 1:
             raise ValueError(f"a coded design needs independent blocks, unlike {model.label}")
 
     def evolution(self, graph: np.ndarray, bits: int) -> Evolution:
         """The model of this link's iterations, for a `graph` (K, J) and log2 M `bits`."""
-        blocks = -(-self.code.n // bits)
+        code = as_code(self.code)
+        blocks = -(-code.n // bits)
         return Evolution(
             graph,
             channel_model(self.channel),
-            DecoderModel.measure(self.code, self.decoder_iterations),
+            DecoderModel.measure(code, self.decoder_iterations),
             self.iterations,
             self.outer_iterations,
             blocks,
-            self.code.k / blocks,
+            code.k / blocks,
             self.bler,
         )
 

@@ -1,9 +1,9 @@
 """A codebook's sizes, for the ports that GRC draws. It asks again for each port at every edit."""
 
 from functools import lru_cache
-from pathlib import Path
 
 from scma.codebook import as_codebook
+from scma.codebook.files.source import parse
 
 _USUAL_USERS = 6
 
@@ -43,8 +43,6 @@ def _sizes(source: str, _version: object) -> tuple[int, int]:
 
 
 def _version(source: str) -> object:
-    """Changes when the file does. A name may end in `:variable`."""
-    paths = (Path(name).expanduser() for name in (source, source.rpartition(":")[0]))
-    return next(
-        ((path.resolve(), path.stat().st_mtime_ns) for path in paths if path.is_file()), None
-    )
+    """Changes when the file does."""
+    path = parse(source).path
+    return (path.resolve(), path.stat().st_mtime_ns) if path.is_file() else None

@@ -52,12 +52,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="default: 6, or 3 if coded (in Python, a Curve's is 6 for both)",
     )
-    link.add_argument("--schedule", choices=SCHEDULES, default="flooding")
-    link.add_argument("--early-stop", action="store_true", help="skip proved blocks' iterations")
+    link.add_argument(
+        "--schedule",
+        choices=SCHEDULES,
+        default="flooding",
+        help="update all resources at once (the default), or in turn",
+    )
+    link.add_argument(
+        "--early-stop",
+        action="store_true",
+        help="stop iterating on a block once its decisions are proved the likeliest",
+    )
     link.add_argument(
         "--damping", type=number_list, metavar="D", help=f"of epa (default: {USUAL_DAMPING})"
     )
-    link.add_argument("--engine", choices=ENGINES, default="array")
+    link.add_argument(
+        "--engine",
+        choices=ENGINES,
+        default="array",
+        help="simulate on arrays (the default), or in a GNU Radio flowgraph",
+    )
 
     channel_arguments.add_arguments(parser)
 

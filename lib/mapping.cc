@@ -75,6 +75,11 @@ void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, 
   }
 }
 
+void PermuteBytes(const uint8_t* row, const int32_t* places, size_t count, uint8_t* out) {
+#pragma GCC unroll 8
+  for (size_t i = 0; i < count; ++i) out[i] = row[places[i]];
+}
+
 void CopyPieces(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,
                 size_t to_step) {
   const auto copy = size == 2   ? CopyEach<2>

@@ -56,16 +56,15 @@ struct Graph {
   Plan plain, with_priors;       // Empty unless the algorithm is kMap.
 };
 
-// kFlips takes the priors' signs as a known word, and gives each bit's extrinsic LLR with all other
-// bits known. It works in float alone.
-enum class Algorithm { kSumProduct, kMaxLog, kMap, kFlips };
+enum class Algorithm { kSumProduct, kMaxLog, kMap };
 enum class Channel { kSsd, kDownlink, kUplink };
 
 struct DetectorSettings {
   Algorithm algorithm;
   int iterations;
-  bool serial;      // Each resource uses the messages of those before it in the same iteration.
-  bool early_stop;  // A block stops after one iteration if that proves its likeliest word.
+  bool serial;         // Each resource uses the messages of those before it in the same iteration.
+  bool early_stop;     // A block stops after one iteration if that proves its likeliest word.
+  bool rough = false;  // Likelihoods may be 3% off, which is less than a decoder notices.
 };
 
 // `width` reals for each block; complex values count as two. A stride of zero repeats one row.
@@ -87,6 +86,8 @@ constexpr size_t kMostAntennas = 16;
 // With R receive antennas, the samples and gains of a block are those of each antenna in turn.
 struct Observation {
   size_t Antennas(const Graph& graph) const { return y.width / (2 * graph.resources.size()); }
+  // Throws std::invalid_argument if the rows' widths do not suit the graph.
+  void CheckFits(const Graph& graph) const;
 
   Channel channel;
   size_t blocks;
@@ -99,6 +100,10 @@ struct Observation {
 };
 
 struct DetectionCounts {
+  void operator+=(const DetectionCounts& more) {
+    invalid += more.invalid, repeated += more.repeated;
+  }
+
   size_t invalid = 0;   // Blocks with a NaN or infinite input. Their LLRs are zero.
   size_t repeated = 0;  // Blocks that float could not vouch for, and double detected again.
 };

@@ -31,6 +31,9 @@ class LdpcEncoder {
     size_t start, length;
   };
 
+  // Turns a row of information into the row that is sent. `frame` is the working copy.
+  void EncodePacked(uint8_t* row, uint8_t* frame) const;
+
   size_t k_, n_, lifting_, blocks_, stride_;
   std::vector<Step> steps_;
   std::vector<Run> sent_;  // In the working copy.
@@ -54,37 +57,39 @@ struct LdpcGraph {
 // Sum-product is exact, in float. The others work in 16 bits; check_rules-inl.h has them.
 enum class CheckRule { kSumProduct, kMinStar, kMinSum };
 
-// Where a frame's bits lie among those of other users: bit i is `places[user * n + i]` after
-// `source` in the input, and as far after `target` in the extrinsic output.
-struct Interleaving {
-  struct Frame {
-    int64_t user, source, target;
-  };
-  const int32_t* places = nullptr;  // Null if the frames are plain rows.
-  const Frame* frames = nullptr;
-};
-
-struct LdpcJob {
-  const float* llr;  // (frames, n), without NaN.
-  size_t frames;
+struct LdpcSettings {
   int iterations;
   CheckRule rule;
   bool early_stop;  // A frame ends with the first iteration that satisfies its checks.
 
-  uint8_t* bits;             // (frames, k)
-  bool* success;             // Every check holds, and no information bit is a tie.
-  int32_t* iterations_used;  // For each frame.
-  float* extrinsic;          // (frames, n), or null.
-
   // For iterative detection and decoding.
-  Interleaving interleaving = {};
-  bool gives_up = false;  // A frame also ends once its checks are too far from holding.
-  float certain = 0;  // If not zero, a success gives its codeword as extrinsic LLRs of this size.
-  float damping = 1;  // The factor on the other extrinsic LLRs.
-  int period = 1;     // Frames end only after a multiple of so many iterations, or after the last.
+  float certain;  // If not zero, a success gives its codeword as extrinsic LLRs of this size.
+  float damping;  // The factor on the other extrinsic LLRs.
+  int period;     // Frames end only after a multiple of so many iterations, or after the last.
+};
+
+struct LdpcFrame {
+  size_t number;                    // The queue's own.
+  const float* llr;                 // n, without NaN.
+  uint8_t* bits;                    // k
+  float* extrinsic;                 // n, or null.
+  const int32_t* places = nullptr;  // If given, bit i is at places[i] of `llr` and `extrinsic`.
+  bool gives_up = false;            // It also ends once its checks are too far from holding.
+};
+
+// Where a decoder gets its frames. It has several under way, which may end in any order.
+class LdpcQueue {
+ public:
+  // False if none is ready. Decoding ends once that is so with none under way.
+  virtual bool Next(LdpcFrame& frame) = 0;
+  // `success`: every check holds, and no information bit is a tie.
+  virtual void Finish(const LdpcFrame& frame, bool success, int iterations) = 0;
+
+ protected:
+  ~LdpcQueue() = default;
 };
 
 // A frame's result does not depend on the frames around it.
-void DecodeLdpc(const LdpcGraph& graph, const LdpcJob& job);
+void DecodeLdpc(const LdpcGraph& graph, const LdpcSettings& settings, LdpcQueue& queue);
 
 }  // namespace scma

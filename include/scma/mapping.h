@@ -26,6 +26,9 @@ void Decide(size_t count, const float* llr, uint8_t* bits);
 void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, uint32_t* by_block,
                  uint64_t* by_user);
 
+// out[i] = row[places[i]].
+void PermuteBytes(const uint8_t* row, const int32_t* places, size_t count, uint8_t* out);
+
 // Copies `count` pieces of `size` bytes, which lie `from_step` apart, to places `to_step` apart.
 void CopyPieces(size_t count, size_t size, const uint8_t* from, size_t from_step, uint8_t* to,
                 size_t to_step);

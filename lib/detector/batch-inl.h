@@ -87,7 +87,9 @@ class Batch {
   HWY_NOINLINE void Gather(const Source* data, const Rows& rows, V* columns) const {
     if constexpr (sizeof(T) == 4 && kUnrollsCubes) {
       PrefetchAhead<kLanes<T>>(data, rows.stride, first_, in_.blocks);
-      if (rows.width >= kLanes<T>) return GatherTiles(data, rows, columns);
+      // A vector that is longer than a row runs on into the next ones.
+      const size_t room = (in_.blocks - first_ - count_) * rows.stride + rows.width;
+      if (rows.width > 2 && room >= kLanes<T>) return GatherTiles(data, rows, columns);
     }
     T* values = reinterpret_cast<T*>(columns);
     for (size_t lane = 0; lane < kLanes<T>; ++lane) {
@@ -98,14 +100,15 @@ class Batch {
 
   template <class Source>
   HWY_INLINE void GatherTiles(const Source* data, const Rows& rows, V* columns) const {
+    const size_t taken = std::min(rows.width, kLanes<T>);
     for (size_t next = 0; next < rows.width; next += kLanes<T>) {
-      const size_t first = std::min(next, rows.width - kLanes<T>);
+      const size_t first = std::min(next, rows.width - taken);
       V tile[kLanes<T>];
       for (size_t lane = 0; lane < kLanes<T>; ++lane) {
         tile[lane] = LoadAsFloats(hn::ScalableTag<T>(), data + Block(lane) * rows.stride + first);
       }
       Transpose<T>(tile);
-      for (size_t i = 0; i < kLanes<T>; ++i) columns[first + i] = tile[i];
+      for (size_t i = 0; i < taken; ++i) columns[first + i] = tile[i];
     }
   }
 

@@ -17,18 +17,6 @@ namespace {
 // this many, float no longer keeps such blocks within 0.01.
 constexpr int kMostFloatIterations = 12;
 
-void CheckWidths(const Graph& graph, const Observation& in) {
-  const size_t k = graph.resources.size(), antennas = in.Antennas(graph), samples = antennas * k;
-  const bool ssd = in.channel == Channel::kSsd;
-  const size_t gains = samples * (ssd ? 1 : in.channel == Channel::kUplink ? 2 * graph.users : 2);
-  const size_t bits = graph.users * graph.bits;
-  if (antennas < 1 || antennas > kMostAntennas || in.y.width != 2 * samples ||
-      in.gain.width != gains || in.gain_q.width != (ssd ? samples : 0) ||
-      (in.n0.width != 1 && in.n0.width != k) || (in.prior.width != 0 && in.prior.width != bits)) {
-    throw std::invalid_argument("the detector's inputs do not fit its graph");
-  }
-}
-
 // False for NaN, infinity, and sizes whose squared distances would overflow a double.
 bool IsUsable(const Observation& in, size_t block) {
   double n0 = in.n0.At(block, 0);
@@ -111,17 +99,24 @@ class Cascade {
 
 }  // namespace
 
+void Observation::CheckFits(const Graph& graph) const {
+  const size_t k = graph.resources.size(), antennas = Antennas(graph), samples = antennas * k;
+  const bool ssd = channel == Channel::kSsd;
+  const size_t gains = samples * (ssd ? 1 : channel == Channel::kUplink ? 2 * graph.users : 2);
+  const size_t bits = graph.users * graph.bits;
+  if (antennas < 1 || antennas > kMostAntennas || y.width != 2 * samples || gain.width != gains ||
+      gain_q.width != (ssd ? samples : 0) || (n0.width != 1 && n0.width != k) ||
+      (prior.width != 0 && prior.width != bits)) {
+    throw std::invalid_argument("the detector's inputs do not fit its graph");
+  }
+}
+
 DetectionCounts Detect(const Graph& merged, const Graph& exact, const DetectorSettings& settings,
                        const Observation& in, float* llr) {
-  CheckWidths(merged, in);
-  CheckWidths(exact, in);
+  in.CheckFits(merged);
+  in.CheckFits(exact);
   if (in.blocks == 0) return {};
   const FlushDenormals flush;
-  if (settings.algorithm == Algorithm::kFlips) {
-    if (in.prior.width == 0) throw std::invalid_argument("flips need a word to flip");
-    FlipPass(exact, in, llr);
-    return {};
-  }
   // Priors come from a decoder, which needs the LLRs' true sizes back.
   const bool stops = settings.early_stop && settings.algorithm != Algorithm::kMap &&
                      settings.iterations > 1 && in.prior.width == 0;

@@ -1,11 +1,15 @@
 // Each bit's LLR when all other bits are known: the distance of the word with that bit flipped,
 // against that of the word itself. This needs no tables.
+#include <stdexcept>
+
+#include "scma/feedback.h"
+#include "simd/flush_denormals.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "detector/flip_pass.cc"
 #include <hwy/foreach_target.h>
 
 #include "detector/batch-inl.h"
-#include "detector/passes.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scma::HWY_NAMESPACE {
@@ -117,8 +121,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace scma {
 HWY_EXPORT(RunFlipPass);
-void FlipPass(const Graph& graph, const Observation& in, float* llr) {
+
+void DetectFlips(const Graph& graph, const Observation& in, float* llr) {
+  in.CheckFits(graph);
+  if (in.prior.width == 0) throw std::invalid_argument("flips need bits to flip");
+  const FlushDenormals flush;
   HWY_DYNAMIC_DISPATCH(RunFlipPass)(graph, in, llr);
 }
+
 }  // namespace scma
 #endif

@@ -31,7 +31,4 @@ std::optional<Blocks> FourBySixPass(const Job& job);
 // In double: as probabilities, or as logarithms, which vouch for every block.
 Blocks DoublePass(const Job& job, bool logarithmic);
 
-// Algorithm::kFlips.
-void FlipPass(const Graph& graph, const Observation& in, float* llr);
-
 }  // namespace scma

@@ -1,8 +1,8 @@
 // Some of an observation's blocks, copied together so that any pass can take them.
 #pragma once
 
-#include <algorithm>
 #include <cstring>
+#include <utility>
 #include <vector>
 
 #include "scma/detector.h"
@@ -28,9 +28,12 @@ class Subset {
 
   // Puts llr() in its places among those of the whole.
   void Return(float* llr) const {
-    for (size_t i = 0; i < in_.blocks; ++i) {
-      CopyRow(&llr_[i * width_], width_ * sizeof(float), llr + blocks_[i] * width_);
-    }
+    const size_t row = width_ * sizeof(float);
+    const char* source = reinterpret_cast<const char*>(llr_.data());
+    char* target = reinterpret_cast<char*>(llr);
+    CopyRows(row, [=](size_t i, size_t block) {
+      return std::pair(source + i * row, target + block * row);
+    });
   }
 
  private:
@@ -38,14 +41,24 @@ class Subset {
                                                  &Observation::gain_q, &Observation::n0,
                                                  &Observation::prior};
 
-  // Rows are too short for a call of memcpy to pay.
-  static void CopyRow(const void* from, size_t bytes, void* to) {
-    constexpr size_t kPiece = 16;
-    if (bytes < kPiece) return static_cast<void>(std::memcpy(to, from, bytes));
-    for (size_t next = 0; next < bytes; next += kPiece) {
-      const size_t at = std::min(next, bytes - kPiece);
-      std::memcpy(static_cast<char*>(to) + at, static_cast<const char*>(from) + at, kPiece);
+  // `ends` gives the source and the target of each block's row.
+  template <size_t kBytes, class Ends>
+  void CopyEach(size_t bytes, Ends ends) const {
+    const size_t *blocks = blocks_, count = in_.blocks;
+    for (size_t i = 0; i < count; ++i) {
+      const auto [source, target] = ends(i, blocks[i]);
+      std::memcpy(target, source, kBytes ? kBytes : bytes);
     }
+  }
+
+  // Rows are too short for a call of memcpy to pay, so the 4x6 system's sizes are compiled in.
+  template <class Ends>
+  void CopyRows(size_t bytes, Ends ends) const {
+    if (bytes == 16) return CopyEach<16>(bytes, ends);
+    if (bytes == 32) return CopyEach<32>(bytes, ends);
+    if (bytes == 48) return CopyEach<48>(bytes, ends);
+    if (bytes == 72) return CopyEach<72>(bytes, ends);
+    CopyEach<0>(bytes, ends);
   }
 
   void Copy(const Rows& from, Rows& to, std::vector<char>& copy) const {
@@ -54,9 +67,10 @@ class Subset {
     copy.resize(in_.blocks * row);
     char* target = copy.data();
     const char* source = static_cast<const char*>(from.data);
-    for (size_t i = 0; i < in_.blocks; ++i) {
-      CopyRow(source + blocks_[i] * from.stride * size, row, target + i * row);
-    }
+    const size_t stride = from.stride * size;
+    CopyRows(row, [=](size_t i, size_t block) {
+      return std::pair(source + block * stride, target + i * row);
+    });
     to = {copy.data(), from.width, from.width, from.is_double};
   }
 

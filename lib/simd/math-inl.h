@@ -106,17 +106,19 @@ class StagedExp2 {
   static constexpr double kUnit = 1 << kMantissaBits<float>;
   static constexpr double kOffset = 129;
 
-  HWY_INLINE void Start(V x) {
+  // The bits of x as an integer. As a float, that is negative and up to 6% larger than the result.
+  static HWY_INLINE V Fixed(V x) {
     // Highway's conversion spends three more instructions on positive overflow.
 #if HWY_TARGET == HWY_AVX3
-    fixed_.raw = _mm512_castsi512_ps(_mm512_maskz_cvtps_epi32(0xFFFF, x.raw));
+    return {_mm512_castsi512_ps(_mm512_maskz_cvtps_epi32(0xFFFF, x.raw))};
 #elif HWY_TARGET == HWY_AVX2
-    fixed_.raw = _mm256_castsi256_ps(_mm256_cvtps_epi32(x.raw));
+    return {_mm256_castsi256_ps(_mm256_cvtps_epi32(x.raw))};
 #else
-    fixed_ = hn::BitCast(hn::ScalableTag<float>(), hn::ConvertTo(hn::ScalableTag<int32_t>(), x));
+    return hn::BitCast(hn::ScalableTag<float>(), hn::ConvertTo(hn::ScalableTag<int32_t>(), x));
 #endif
-    fixed_ = InOrder(fixed_);
   }
+
+  HWY_INLINE void Start(V x) { fixed_ = InOrder(Fixed(x)); }
 
   // Horner's rule in m = -(1 + the fraction), on a minimax polynomial whose value is in [1, 2).
   template <int kStage>

@@ -36,6 +36,7 @@ std::vector<T> ToVector(const Array<T>& array) {
 }
 
 void BindAnalysis(py::module_& module);
+void BindBicm(py::module_& module);
 void BindChannel(py::module_& module);
 void BindDetector(py::module_& module);
 void BindLdpc(py::module_& module);

@@ -1,8 +1,5 @@
 #include "scma/ldpc.h"
 
-#include <algorithm>
-#include <optional>
-
 #include "bindings.h"
 
 namespace scma {
@@ -20,65 +17,53 @@ Array<uint8_t> EncodeArray(const LdpcEncoder& encoder, const Array<uint8_t>& inf
   return codewords;
 }
 
-// Runs a job whose inputs and extrinsic output are set. Returns the bits, success and iterations.
-py::tuple Run(const LdpcGraph& graph, LdpcJob job) {
-  Require(job.iterations > 0, "iterations must be positive");
-  Array<uint8_t> bits({job.frames, graph.k});
-  Array<bool> success(static_cast<py::ssize_t>(job.frames));
-  Array<int32_t> used(static_cast<py::ssize_t>(job.frames));
-  job.bits = bits.mutable_data();
-  job.success = success.mutable_data();
-  job.iterations_used = used.mutable_data();
+// The frames of an array, and arrays for their results.
+struct ArrayQueue final : LdpcQueue {
+  ArrayQueue(const LdpcGraph& graph, const Array<float>& llr, bool soft, bool gives_up)
+      : count(Extent(llr, 0)),
+        k(graph.k),
+        n(graph.sent.size()),
+        bits({count, k}),
+        success(static_cast<py::ssize_t>(count)),
+        used(static_cast<py::ssize_t>(count)),
+        extrinsic({count, soft ? n : 0}),
+        next{0,       llr.data(), bits.mutable_data(), soft ? extrinsic.mutable_data() : nullptr,
+             nullptr, gives_up},
+        successes(success.mutable_data()),
+        iterations(used.mutable_data()) {}
+
+  bool Next(LdpcFrame& frame) override {
+    if (next.number == count) return false;
+    frame = next;
+    ++next.number, next.llr += n, next.bits += k;
+    if (next.extrinsic) next.extrinsic += n;
+    return true;
+  }
+
+  void Finish(const LdpcFrame& frame, bool holds, int taken) override {
+    successes[frame.number] = holds;
+    iterations[frame.number] = taken;
+  }
+
+  const size_t count, k, n;
+  Array<uint8_t> bits;
+  Array<bool> success;
+  Array<int32_t> used;
+  Array<float> extrinsic;
+  LdpcFrame next;
+  bool* successes;
+  int32_t* iterations;
+};
+
+py::tuple DecodeArray(const LdpcGraph& graph, const Array<float>& llr, const LdpcSettings& settings,
+                      bool soft, bool gives_up) {
+  Require(llr.ndim() == 2 && Extent(llr, 1) == graph.sent.size(), "wrong frame length");
+  ArrayQueue queue(graph, llr, soft, gives_up);
   {
     py::gil_scoped_release release;
-    DecodeLdpc(graph, job);
+    DecodeLdpc(graph, settings, queue);
   }
-  return py::make_tuple(bits, success, used);
-}
-
-py::tuple DecodeArray(const LdpcGraph& graph, const Array<float>& llr, int iterations,
-                      CheckRule rule, bool early_stop, bool soft) {
-  Require(llr.ndim() == 2 && Extent(llr, 1) == graph.sent.size(), "wrong frame length");
-  const size_t frames = Extent(llr, 0);
-  Array<float> extrinsic({frames, soft ? graph.sent.size() : 0});
-  const py::tuple result =
-      Run(graph, {llr.data(), frames, iterations, rule, early_stop, nullptr, nullptr, nullptr,
-                  soft ? extrinsic.mutable_data() : nullptr});
-  return py::make_tuple(result[0], result[1], result[2], extrinsic);
-}
-
-// `frames` has a row for each Interleaving::Frame.
-py::tuple DecodeInterleaved(const LdpcGraph& graph, const Array<float>& llr,
-                            std::optional<Output<float>> feedback, const Array<int32_t>& places,
-                            const Array<int64_t>& frames, int iterations, CheckRule rule,
-                            bool gives_up, float certain, float damping) {
-  Require(places.ndim() == 2 && places.size() > 0 && Extent(places, 1) == graph.sent.size() &&
-              frames.ndim() == 2 && Extent(frames, 1) == 3,
-          "wrong shape of interleaving");
-  // Words then come and go in larger groups, which saves more than half an iteration costs.
-  constexpr int kPeriod = 2;
-  const auto [low, high] = std::minmax_element(places.data(), places.data() + places.size());
-  const auto* list = reinterpret_cast<const Interleaving::Frame*>(frames.data());
-  for (size_t i = 0; i < Extent(frames, 0); ++i) {
-    const auto [user, source, target] = list[i];
-    Require(*low >= 0 && user >= 0 && user < places.shape(0) && source >= 0 && target >= 0 &&
-                source < llr.size() - *high && (!feedback || target < feedback->size() - *high),
-            "a frame lies outside its array");
-  }
-  return Run(graph, {llr.data(),
-                     Extent(frames, 0),
-                     iterations,
-                     rule,
-                     true,
-                     nullptr,
-                     nullptr,
-                     nullptr,
-                     feedback ? feedback->mutable_data() : nullptr,
-                     {places.data(), list},
-                     gives_up,
-                     certain,
-                     damping,
-                     kPeriod});
+  return py::make_tuple(queue.bits, queue.success, queue.used, queue.extrinsic);
 }
 
 }  // namespace
@@ -97,13 +82,13 @@ void BindLdpc(py::module_& module) {
       .def(py::init([](size_t k, size_t variables, Indices degrees, Indices edges, Indices sent) {
         return LdpcGraph(k, variables, ToVector(degrees), ToVector(edges), ToVector(sent));
       }))
-      .def("decode", &DecodeArray)
-      .def("decode_interleaved", &DecodeInterleaved, py::arg(), py::arg().noconvert(), py::arg(),
-           py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg());
+      .def("decode", &DecodeArray);
   py::enum_<CheckRule>(module, "CheckRule")
       .value("SUM_PRODUCT", CheckRule::kSumProduct)
       .value("MIN_STAR", CheckRule::kMinStar)
       .value("MIN_SUM", CheckRule::kMinSum);
+  py::class_<LdpcSettings>(module, "LdpcSettings")
+      .def(py::init<int, CheckRule, bool, float, float, int>());
 }
 
 }  // namespace scma

@@ -40,6 +40,22 @@ py::tuple CountArrays(const Array<uint8_t>& sent, const Array<uint8_t>& decided)
   return py::make_tuple(by_block, by_user);
 }
 
+// rows[:, places], which takes NumPy four times as long.
+Array<uint8_t> PermuteRows(const Array<uint8_t>& rows, const Array<int32_t>& places) {
+  Require(rows.ndim() == 2 && places.ndim() == 1, "wrong shape of rows or places");
+  const size_t count = Extent(rows, 0), from = Extent(rows, 1), to = Extent(places, 0);
+  for (size_t place : ToVector(places)) Require(place < from, "a place lies outside its row");
+  Array<uint8_t> permuted({count, to});
+  uint8_t* out = permuted.mutable_data();
+  {
+    py::gil_scoped_release release;
+    for (size_t row = 0; row < count; ++row) {
+      PermuteBytes(rows.data() + row * from, places.data(), to, out + row * to);
+    }
+  }
+  return permuted;
+}
+
 // Each user's turn comes while a tile of blocks is still in the cache.
 template <class Copy>
 void ForEachTile(BlockShape shape, Copy copy) {
@@ -91,6 +107,7 @@ void BindMapping(py::module_& module) {
   module.def("encode", &EncodeArrays, in, in, in, out);
   module.def("gather_users", &GatherUsers);
   module.def("split_users", &SplitUsers, in, out);
+  module.def("permute_bytes", &PermuteRows);
   module.def("count_errors", &CountArrays);
 }
 

@@ -10,6 +10,7 @@ PYBIND11_MODULE(_kernels, module) {
   scma::BindDetector(module);
   scma::BindLdpc(module);
   scma::BindChannel(module);
+  scma::BindBicm(module);
   scma::BindMapping(module);
   scma::BindMemory(module);
   scma::BindRadio(module);

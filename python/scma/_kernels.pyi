@@ -62,7 +62,6 @@ class Algorithm:
     SUM_PRODUCT: ClassVar[Algorithm]
     MAX_LOG: ClassVar[Algorithm]
     MAP: ClassVar[Algorithm]
-    FLIPS: ClassVar[Algorithm]
 
 class Channel:
     SSD: ClassVar[Channel]
@@ -111,24 +110,40 @@ class Graph:
 
 class DetectorSettings:
     def __init__(
-        self, algorithm: Algorithm, iterations: int, serial: bool, early_stop: bool, /
+        self, algorithm: Algorithm, iterations: int, serial: bool, early_stop: bool, rough: bool, /
     ) -> None: ...
 
+class DetectorInputs:
+    def __init__(
+        self,
+        channel: Channel,
+        y: NDArray[Any],
+        gain: NDArray[Any],
+        gain_q: NDArray[Any] | None,
+        n0: NDArray[Any],
+        prior: NDArray[Any] | None,
+        extrinsic: bool,
+        /,
+    ) -> None: ...
+
+class DetectionCounts:
+    invalid: int
+    repeated: int
+
 def detect(
+    merged: Graph, exact: Graph, settings: DetectorSettings, inputs: DetectorInputs, llr: _Reals, /
+) -> DetectionCounts: ...
+def detect_again(
     merged: Graph,
     exact: Graph,
     settings: DetectorSettings,
-    channel: Channel,
-    y: NDArray[Any],
-    gain: NDArray[Any],
-    gain_q: NDArray[Any] | None,
-    n0: NDArray[Any],
-    prior: NDArray[Any] | None,
-    extrinsic: bool,
-    known: ArrayLike | None,
+    inputs: DetectorInputs,
+    llr: _Reals,
+    known: ArrayLike,
+    sure: float,
     /,
-) -> tuple[_Reals, int, int]:
-    """The LLRs, and the numbers of blocks that were invalid and that were detected again."""
+) -> DetectionCounts: ...
+def detect_flips(graph: Graph, inputs: DetectorInputs, llr: _Reals, /) -> None: ...
 
 # ldpc.cc
 class CheckRule:
@@ -150,27 +165,43 @@ class LdpcGraph:
         self, k: int, variables: int, degrees: ArrayLike, edges: ArrayLike, sent: ArrayLike, /
     ) -> None: ...
     def decode(
-        self, llr: ArrayLike, iterations: int, rule: CheckRule, early_stop: bool, soft: bool, /
+        self, llr: ArrayLike, settings: LdpcSettings, soft: bool, gives_up: bool, /
     ) -> tuple[_Bytes, NDArray[np.bool_], NDArray[np.int32], _Reals]:
         """The bits, success, iterations used and extrinsic LLRs."""
-    def decode_interleaved(
+
+class LdpcSettings:
+    def __init__(
         self,
-        llr: ArrayLike,
-        feedback: _Reals | None,
-        places: ArrayLike,
-        frames: ArrayLike,
         iterations: int,
         rule: CheckRule,
-        gives_up: bool,
+        early_stop: bool,
         certain: float,
         damping: float,
+        period: int,
         /,
-    ) -> tuple[_Bytes, NDArray[np.bool_], NDArray[np.int32]]: ...
+    ) -> None: ...
+
+# bicm.cc
+def decode_frames(
+    merged: Graph,
+    exact: Graph,
+    detector: DetectorSettings,
+    encoder: LdpcEncoder,
+    code: LdpcGraph,
+    decoder: LdpcSettings,
+    places: ArrayLike,
+    blocks: int,
+    outer_iterations: int,
+    inputs: DetectorInputs,
+    /,
+) -> tuple[_Bytes, NDArray[np.bool_], NDArray[np.int64], DetectionCounts]:
+    """The bits, success and outer iterations used, and the detector's counts."""
 
 # mapping.cc
 def encode(bits: ArrayLike, codewords: ArrayLike, apart: bool, encoded: _Reals, /) -> None: ...
 def gather_users(streams: Sequence[ArrayLike], /) -> _Bytes: ...
 def split_users(gathered: ArrayLike, streams: Sequence[_Bytes], /) -> None: ...
+def permute_bytes(rows: ArrayLike, places: ArrayLike, /) -> _Bytes: ...
 def count_errors(sent: ArrayLike, decided: ArrayLike, /) -> tuple[NDArray[np.uint32], list[int]]:
     """By block, and by user."""
 

@@ -75,6 +75,18 @@ def test_the_last_pass_mends_a_wrong_codeword_whose_checks_held(rng):
         assert result.success.all() and (result.bits != bits).sum() == errors
 
 
+def test_the_compiled_loop_mends_most_wrong_codewords_too(rng, monkeypatch):
+    link = scma.BicmIdd("ami-cb1", scma.NrLdpc(200, 240))
+    bits, observed, n0 = transmit(rng, link, "ssd", 3000, 9.5)
+    seen = scma.Observation.ssd(*observed, n0)
+    monkeypatch.setattr(link, "_mend", lambda *_: None)
+    mended, unmended = (
+        ((result.bits != bits).any(axis=(1, 2)) & result.success.all(axis=1)).sum()
+        for result in (link.decode(seen), link._iterate(seen, len(bits)))
+    )
+    assert unmended > 25 and mended < unmended / 4
+
+
 class ExactLdpc(scma.NrLdpc):
     """A subclass takes the general path: float sum-product, which never gives a word up."""
 
@@ -98,9 +110,11 @@ def test_the_fast_decoder_loses_no_more_words_than_the_exact_one(rng, k, n, ebn0
 @pytest.mark.parametrize("decoder", ["sum-product", "min-sum"])
 def test_a_frames_result_does_not_depend_on_the_others(instruction_set, rng, decoder):
     link = scma.BicmIdd("ami-cb2", scma.NrLdpc(100, 200, decoder=decoder), decoder_iterations=11)
-    _, observed, n0 = transmit(rng, link, "ssd", 12, 11)
-    seen = scma.Observation.ssd(*observed, n0)
+    _, observed, n0 = transmit(rng, link, "ssd", 70, 11)  # More than are under way at once.
+    seen = scma.Observation.ssd(*observed, n0 * rng.uniform(0.9, 1.1, len(observed[0])))
     together = link.decode(seen)
     assert 0 < together.success.mean() < 1
-    for frame, blocks in enumerate(np.split(np.arange(len(seen)), 12)):
-        np.testing.assert_array_equal(link.decode(seen.take(blocks)).bits[0], together.bits[frame])
+    for frame in range(0, 70, 9):
+        alone = link.decode(seen.take(slice(frame * link.blocks, (frame + 1) * link.blocks)))
+        for name in ("bits", "success", "outer_iterations"):
+            np.testing.assert_array_equal(getattr(alone, name)[0], getattr(together, name)[frame])

@@ -6,7 +6,7 @@
 #define SCMA_DETECTOR_FOUR_BY_SIX_MESSAGE_INL_H
 #endif
 
-#include "detector/four_by_six/lanes-inl.h"
+#include "detector/four_by_six/rough_table-inl.h"
 
 #if SCMA_HAS_VECTORS
 HWY_BEFORE_NAMESPACE();
@@ -16,7 +16,9 @@ template <class R, size_t N, size_t kAxis>
 class Message {
  public:
   // Normalises a resource's marginal, whose doubt is `doubt`, and hands it to the other resource.
-  HWY_INLINE void Send(const V (&marginal)[N], V doubt) {
+  HWY_INLINE void Send(const V (&sums)[N], V doubt) {
+    V marginal[N];
+    for (size_t m = 0; m < N; ++m) marginal[m] = kIsRough<R> ? hn::Abs(sums[m]) : sums[m];
     const V scale = R::Scale(TreeSum<R, N>(marginal));
     if constexpr (kPivots) {
       const V factor = R::Rescale(R::One() / Mantissa(marginal[0]), scale);

@@ -40,8 +40,13 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
       // Where the first messages are uniform, the table's sums are the first iteration.
       constexpr bool kUniform = Users::kStartsUniform;
       V sums[kAxes][N];
-      peak = BuildCube<R, N, kUniform>(&signal.sample, signal.faded, N, signal.tops, table.get(),
-                                       sums);
+      if constexpr (kIsRough<R>) {
+        peak = BuildRoughCube<N, kUniform>(signal.sample, signal.faded, signal.tops, table.get(),
+                                           sums);
+      } else {
+        peak = BuildCube<R, N, kUniform>(&signal.sample, signal.faded, N, signal.tops, table.get(),
+                                         sums);
+      }
       for (size_t i = 0; !kUniform && i < kAxes * N; ++i) sums[i / N][i % N] = R::One();
       const V doubt = kUniform ? peak : R::Zero();
       users.Relay(false, inner, sums[2], doubt);
@@ -66,6 +71,15 @@ HWY_NOINLINE Blocks RunPass(const Layout& layout, const Job& job) {
   }
 }
 
+// With a point for each codeword, tables are large enough for a rough one to pay.
+template <class R, size_t N, template <class, size_t> class AnyUsers>
+Blocks RunWhole(const Layout& layout, const Job& job) {
+  if constexpr (R::kLinear) {
+    if (job.settings.rough) return RunPass<Rough, N, AnyUsers>(layout, job);
+  }
+  return RunPass<R, N, AnyUsers>(layout, job);
+}
+
 template <class R>
 std::optional<Blocks> RunPassOfAnySize(const Layout& layout, const Job& job) {
   size_t points = 0;
@@ -82,14 +96,14 @@ std::optional<Blocks> RunPassOfAnySize(const Layout& layout, const Job& job) {
     }
   }
   if (job.in.prior.width > 0) {
-    if (four && points == 4) return RunPass<R, 4, PriorUsers>(layout, job);
-    if (eight) return RunPass<R, 8, PriorUsers>(layout, job);
+    if (four && points == 4) return RunWhole<R, 4, PriorUsers>(layout, job);
+    if (eight) return RunWhole<R, 8, PriorUsers>(layout, job);
     return {};
   }
   if (points <= 3) return RunPass<R, 3, PooledUsers>(layout, job);
-  if (four) return RunPass<R, 4, PlainUsers>(layout, job);
+  if (four) return RunWhole<R, 4, PlainUsers>(layout, job);
   if (points == 4) return RunPass<R, 4, PooledUsers>(layout, job);
-  if (eight) return RunPass<R, 8, PlainUsers>(layout, job);
+  if (eight) return RunWhole<R, 8, PlainUsers>(layout, job);
   return {};
 }
 

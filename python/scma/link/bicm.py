@@ -10,10 +10,12 @@ from scma import checks
 from scma.codebook import CodebookLike
 from scma.link.codewords import Codewords
 from scma.link.detector import Algorithm, Detector
-from scma.link.ldpc import MOST_ITERATIONS, Code, NrLdpc
+from scma.link.kernel_inputs import kernel_inputs
+from scma.link.ldpc import MOST_ITERATIONS, Code
 from scma.link.observation import Observation, observe
-from scma.link.user.code import UserCode
-from scma.link.user.part import UserPart
+from scma.link.passes import Passes
+from scma.link.simd import kernels
+from scma.link.user.code import as_code
 from scma.reprs import shown
 
 
@@ -64,15 +66,13 @@ class BicmIdd:
         **options: Any,
     ) -> None:
         self.detector = Detector(codebook, algorithm, iterations, **options)
-        if not isinstance(code, NrLdpc | UserCode):
-            code = UserCode(UserPart.of("code", code))
-        self.codebook, self.code = self.detector.codebook, code
+        self.codebook, self.code = self.detector.codebook, as_code(code)
         self.outer_iterations = outer_iterations
         self._decoder_iterations = checks.integer(
             "decoder_iterations", decoder_iterations, 1, MOST_ITERATIONS
         )
         users, width = self.codebook.users, self.codebook.bits_per_codeword
-        self._words = Codewords(code, users, width, seed, self._decoder_iterations)
+        self._words = Codewords(self.code, users, width, seed, self._decoder_iterations)
         self.blocks = self._words.blocks
 
     def __repr__(self) -> str:
@@ -134,48 +134,50 @@ class BicmIdd:
             raise ValueError(
                 f"{len(seen)} blocks are not whole frames of {self.blocks}; pad or trim them"
             )
-        users = self.codebook.users
-        result = BicmResult(
-            np.empty((frames, users, self.code.k), np.uint8),
-            np.zeros((frames, users), bool),
-            np.zeros(frames, int),
+        seen.check_fits(self.codebook.resources, self.codebook.users)
+        if not (self._words.compiled and self.detector.is_compiled):
+            return self._iterate(seen, frames)
+        bits, success, used, counts = kernels.decode_frames(
+            *self.detector.kernel_arguments(rough=True),
+            *self._words.compiled,
+            self._words.places,
+            self.blocks,
+            self.outer_iterations,
+            kernel_inputs(seen),
         )
-        feedback = self._words.empty_feedback(frames)
-        self._iterate(seen, result, feedback)
-        if self.outer_iterations > 1:
-            self._mend(seen, result, feedback)
-        return result
+        self.detector.count(counts)
+        return BicmResult(bits, success, used)
 
-    def _iterate(self, seen: Observation, result: BicmResult, feedback: np.ndarray) -> None:
-        active = np.arange(len(result.bits))  # The frames that are still being worked on.
+    def _iterate(self, seen: Observation, frames: int) -> BicmResult:
+        """The receiver for any detector and code. lib/bicm.cc is the same, with short cuts."""
+        words = frames, self.codebook.users
+        result = BicmResult(
+            np.empty((*words, self.code.k), np.uint8), np.zeros(words, bool), np.zeros(frames, int)
+        )
+        passes = Passes(self.detector, seen)
+        feedback = self._words.empty_feedback(frames) if self.outer_iterations > 1 else None
         llr = self.detector.detect(seen)
         for left in reversed(range(self.outer_iterations)):
-            result.outer_iterations[active] += 1
-            rows, users = np.nonzero(~result.success[active])
-            frames = active[rows]
-            wanted = (feedback, frames) if self.outer_iterations > 1 else None
-            result.bits[frames, users], result.success[frames, users] = self._words.decode(
-                llr, rows, users, wanted, is_last=not left
-            )
-            unfinished = ~result.success[active].all(axis=1)
-            if not left or not unfinished.any():
+            result.outer_iterations[~result.success.all(axis=1)] += 1
+            failed = rows, users = np.nonzero(~result.success)
+            decoded = self._words.decode(llr, rows, users, feedback, is_last=not left)
+            result.bits[failed], result.success[failed] = decoded
+            if feedback is None or not left or result.success.all():
                 break
-            if not unfinished.all():
-                active, seen = active[unfinished], seen.take(np.repeat(unfinished, self.blocks))
-            prior = feedback if len(active) == len(feedback) else feedback[active]
-            llr = self.detector.feed_back(
-                seen, prior.reshape(-1, *prior.shape[2:]), result.success[active]
-            )
+            passes.renew(llr, feedback, result.success)
+        if feedback is not None:
+            self._mend(passes, result, feedback)
+        return result
 
-    def _mend(self, seen: Observation, result: BicmResult, feedback: np.ndarray) -> None:
-        """Decode each user again, given the others' codewords, and keep the likelier codeword.
+    def _mend(self, passes: Passes, result: BicmResult, feedback: np.ndarray) -> None:
+        """Decode users again, given the others' codewords, and keep the likelier codeword.
 
         Amid interference, checks can come to hold on a near neighbour of the sent codeword.
         """
         frames, users = np.nonzero(result.success & result.success.all(axis=1, keepdims=True))
         if not len(frames):
             return
-        llr = self.detector.flips(seen, feedback.reshape(-1, *feedback.shape[2:]))
+        llr = passes.flips(feedback)
         bits, success = self._words.decode(llr, frames, users)
         rivals = success & (bits != result.bits[frames, users]).any(axis=1)
         if rivals.any():

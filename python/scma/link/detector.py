@@ -1,6 +1,5 @@
 """Multi-user detection on arrays."""
 
-import math
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -14,13 +13,8 @@ from scma.codebook import CodebookLike, as_codebook
 from scma.link.antennas import receive_antennas
 from scma.link.detector_graph import detector_graphs
 from scma.link.epa import USUAL_DAMPING, Epa
-from scma.link.observation import (
-    AwgnObservation,
-    DownlinkObservation,
-    Observation,
-    SsdObservation,
-    UplinkObservation,
-)
+from scma.link.kernel_inputs import kernel_inputs
+from scma.link.observation import Observation
 from scma.link.simd import kernels
 from scma.link.user.part import UserPart
 from scma.reprs import shown
@@ -34,13 +28,6 @@ ALGORITHMS = {
     "map": kernels.Algorithm.MAP,
 }
 EPA = "epa"
-# The kernel's name for each kind of Observation, and whether its gains are complex.
-_KERNEL_CHANNELS = {
-    SsdObservation: (kernels.Channel.SSD, False),
-    AwgnObservation: (kernels.Channel.SSD, False),
-    DownlinkObservation: (kernels.Channel.DOWNLINK, True),
-    UplinkObservation: (kernels.Channel.UPLINK, True),
-}
 # A user's detector may limit its posterior as ours do. Half that limit in a prior leaves room for
 # the extrinsic part.
 _USER_PRIOR_LIMIT = LLR_LIMIT / 2
@@ -153,26 +140,10 @@ class Detector:
             return self._call(self._algorithm, seen, known, bool(extrinsic), shape)
         if not self.is_compiled:
             return self._run_epa(seen, known, bool(extrinsic))
-        return self._run_kernel(self.kernel_arguments(), seen, known, bool(extrinsic))
-
-    def feed_back(self, seen: Observation, prior: np.ndarray, known: np.ndarray) -> np.ndarray:
-        """The extrinsic LLRs of whole frames `seen`, for the users not yet `known`, (frames, J).
-
-        The known users' `prior` must be certain. Their LLRs come back meaningless.
-        """
-        if not self.is_compiled:
-            return self.detect(seen, prior, extrinsic=True)
-        return self._run_kernel(self.kernel_arguments(), seen, prior, True, known)
-
-    def flips(self, seen: Observation, word: np.ndarray) -> np.ndarray:
-        """Each bit's LLR in `seen`, if all others are as the signs of `word`, (n, J, log2 M), say.
-
-        That is the extrinsic result for certain priors, at a small part of its cost.
-        """
-        if not self.is_compiled:
-            return self.detect(seen, np.copysign(np.float32(LLR_LIMIT), word), extrinsic=True)
-        settings = kernels.DetectorSettings(kernels.Algorithm.FLIPS, 1, False, False)
-        return self._run_kernel((*self._graphs, settings), seen, word, True)
+        llr = np.empty(shape, np.float32)
+        inputs = kernel_inputs(seen, known, bool(extrinsic))
+        self.count(kernels.detect(*self.kernel_arguments(), inputs, llr))
+        return llr
 
     def ssd(
         self,
@@ -258,13 +229,22 @@ class Detector:
         """
         return self.detect(Observation.uplink(self._samples(y), h, n0), prior, extrinsic)
 
-    def kernel_arguments(self) -> _KernelArguments:
-        """The graphs and settings that the compiled kernels take."""
+    def kernel_arguments(self, rough: bool = False) -> _KernelArguments:
+        """The graphs and settings that the compiled kernels take.
+
+        `rough` lets likelihoods be 3% off.
+        """
         if not (isinstance(self._algorithm, str) and self.is_compiled):
             raise ValueError(f"only {', '.join(ALGORITHMS)} are in the compiled kernels")
         serial = self._schedule == "serial"
-        options = ALGORITHMS[self._algorithm], self.iterations, serial, self._early_stop
+        options = ALGORITHMS[self._algorithm], self.iterations, serial, self._early_stop, rough
         return *self._graphs, kernels.DetectorSettings(*options)
+
+    def count(self, counts: kernels.DetectionCounts) -> None:
+        """Add a kernel's `counts` to `invalid_blocks` and `repeated_blocks`."""
+        with self._lock:
+            self.invalid_blocks += counts.invalid
+            self.repeated_blocks += counts.repeated
 
     def __reduce__(self) -> tuple:
         options = {name: vars(self)[f"_{name}"] for name in ("schedule", "early_stop", "damping")}
@@ -296,37 +276,6 @@ class Detector:
         checks.shape("y", array, ("n", *array.shape[1:-1][:1], self.codebook.resources))
         return array
 
-    def _run_kernel(
-        self,
-        arguments: _KernelArguments,
-        seen: Observation,
-        prior: np.ndarray | None,
-        extrinsic: bool,
-        known: np.ndarray | None = None,
-    ) -> np.ndarray:
-        antennas = receive_antennas(seen.y, seen.resources)
-        channel, is_complex = _KERNEL_CHANNELS[type(seen)]
-        gains = [_rows(gain, is_complex) for gain in seen.gains.values()]
-        gain, gain_q, *_ = (
-            *(gains or [np.ones((1, antennas * seen.resources), np.float32)] * 2),
-            None,
-        )
-        llr, invalid, repeated = kernels.detect(
-            *arguments,
-            channel,
-            _rows(seen.y, is_complex=True),
-            gain,
-            gain_q,
-            _rows(np.atleast_2d(seen.n0)),
-            None if prior is None else _rows(prior),
-            extrinsic,
-            known,
-        )
-        with self._lock:
-            self.invalid_blocks += invalid
-            self.repeated_blocks += repeated
-        return llr
-
     def _call(
         self,
         part: UserPart,
@@ -346,11 +295,3 @@ class Detector:
         if extrinsic and prior is not None:
             llr = llr - prior
         return llr.clip(-LLR_LIMIT, LLR_LIMIT).astype(np.float32)
-
-
-def _rows(array: np.ndarray, is_complex: bool = False) -> np.ndarray:
-    """One contiguous row of reals for each block, in single precision if that loses nothing."""
-    single = np.can_cast(array.dtype, np.complex64)
-    real_type, complex_type = (np.float32, np.complex64) if single else (np.float64, np.complex128)
-    array = np.require(array, complex_type if is_complex else real_type, ["C", "A"])
-    return array.reshape(len(array), math.prod(array.shape[1:])).view(real_type)

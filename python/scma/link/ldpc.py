@@ -15,6 +15,12 @@ _RULES = {"sum-product": kernels.CheckRule.SUM_PRODUCT, "min-sum": kernels.Check
 DECODERS = tuple(_RULES)
 LARGEST_N = 1 << 16
 MOST_ITERATIONS = 1000
+# The graph has loops, so the extrinsic LLRs of a word that failed are too sure. BICM-IDD feeds them
+# back at this share of their size.
+_DAMPING = 0.8
+# There, words end only after an even number of iterations. They then come and go in larger groups,
+# which saves more than half an iteration costs.
+_PERIOD = 2
 
 
 @dataclass(frozen=True)
@@ -126,19 +132,20 @@ class NrLdpc:
 
         That also has each frame's success, and with `extrinsic` its extrinsic LLRs.
         """
-        values = checks.numeric("llr", llr)
-        checks.shape("llr", values, ("frames", self.n))
-        checks.no_nan("llr", values)
+        values = checks.llrs("llr", llr, ("frames", self.n))
         iterations = checks.integer("iterations", iterations, 1, MOST_ITERATIONS)
         with np.errstate(over="ignore"):
             values = np.require(values, np.float32, ["C", "A"])
-        options = _RULES[self.decoder], bool(early_stop), bool(extrinsic)
-        return Decoded(*self._graph.decode(values, iterations, *options))
+        settings = kernels.LdpcSettings(iterations, _RULES[self.decoder], bool(early_stop), 0, 1, 1)
+        return Decoded(*self._graph.decode(values, settings, bool(extrinsic), False))
 
-    def kernel_arguments(self) -> tuple[kernels.LdpcGraph, kernels.CheckRule]:
-        """The compiled graph, and the 16-bit form of the decoder's rule, for BICM-IDD."""
-        is_min_sum = self.decoder == "min-sum"
-        return self._graph, kernels.CheckRule.MIN_SUM if is_min_sum else kernels.CheckRule.MIN_STAR
+    def kernel_arguments(
+        self, iterations: int
+    ) -> tuple[kernels.LdpcEncoder, kernels.LdpcGraph, kernels.LdpcSettings]:
+        """The compiled code, and how BICM-IDD decodes it with at most so many `iterations`."""
+        rule = _RULES[self.decoder] if self.decoder == "min-sum" else kernels.CheckRule.MIN_STAR
+        settings = iterations, rule, True, kernels.LLR_LIMIT, _DAMPING, _PERIOD
+        return self._encoder, self._graph, kernels.LdpcSettings(*settings)
 
     def __reduce__(self) -> tuple:
         return partial(NrLdpc, base_graph=self.base_graph, decoder=self.decoder), (self.k, self.n)

@@ -1,7 +1,11 @@
-#include "scma/cancellation.h"
+#include "scma/feedback.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstring>
 #include <stdexcept>
+
+#include "detector/subset.h"
 
 namespace scma {
 namespace {
@@ -19,8 +23,8 @@ Graph WithoutKnown(const Graph& graph, const bool* known) {
 }
 
 // Costs are in entries of a whole table. Uneven tables have no unrolled code, and the subtraction
-// and the messages cost the same whoever is known.
-bool Pays(const Graph& graph, const bool* known) {
+// and the messages cost the same whoever is known. A rough table costs half.
+bool Pays(const Graph& graph, const bool* known, bool rough) {
   double cost = 5.5 * graph.edges.size() * graph.size;
   for (const Graph::Resource& resource : graph.resources) {
     double entries = 1.4;
@@ -29,16 +33,7 @@ bool Pays(const Graph& graph, const bool* known) {
     }
     cost += entries;
   }
-  return cost < graph.table_entries;
-}
-
-Observation Part(Observation in, size_t first, size_t blocks) {
-  in.blocks = blocks;
-  for (Rows* rows : {&in.y, &in.gain, &in.gain_q, &in.n0, &in.prior}) {
-    const size_t size = rows->is_double ? sizeof(double) : sizeof(float);
-    rows->data = static_cast<const char*>(rows->data) + first * rows->stride * size;
-  }
-  return in;
+  return cost * (rough ? 2 : 1) < graph.table_entries;
 }
 
 void Subtract(const Graph& graph, const Observation in, int user, double* y) {
@@ -91,32 +86,77 @@ DetectionCounts DetectWithout(const Graph& merged, const Graph& exact, DetectorS
   return Detect(WithoutKnown(merged, known), WithoutKnown(exact, known), settings, in, llr);
 }
 
+// Finds the blocks of a frame that have a wanted LLR of less than some size.
+class UnsureBlocks {
+ public:
+  UnsureBlocks(size_t blocks, size_t width)
+      : blocks_(blocks), width_(width), small_(blocks * width + kPiece), wanted_(width + kPiece) {}
+
+  // Appends their numbers, counted from `first`.
+  void List(const float* llr, float sure, const bool* known, size_t bits, size_t first,
+            std::vector<size_t>& list) {
+    const size_t blocks = blocks_, width = width_;
+    uint8_t* __restrict small = small_.data();
+    for (size_t i = 0; i < blocks * width; ++i) small[i] = std::abs(llr[i]) < sure;
+    for (size_t i = 0; i < width; ++i) wanted_[i] = !known[i / bits];
+    size_t count = list.size();
+    list.resize(count + blocks);
+    for (size_t block = 0; block < blocks; ++block, small += width) {
+      uint64_t any = 0;
+      for (size_t i = 0; i < width; i += kPiece) any |= Piece(small + i) & Piece(&wanted_[i]);
+      list[count] = first + block;
+      count += any != 0;
+    }
+    list.resize(count);
+  }
+
+ private:
+  static constexpr size_t kPiece = sizeof(uint64_t);
+
+  static uint64_t Piece(const uint8_t* flags) {
+    uint64_t piece;
+    std::memcpy(&piece, flags, kPiece);
+    return piece;
+  }
+
+  const size_t blocks_, width_;
+  std::vector<uint8_t> small_, wanted_;  // A flag for each LLR, and zeros after them.
+};
+
 }  // namespace
 
-DetectionCounts DetectAmidKnown(const Graph& merged, const Graph& exact,
-                                const DetectorSettings& settings, const Observation& in,
-                                const bool* known, size_t frames, float* llr) {
-  // Detecting no blocks checks the rows' widths.
-  DetectionCounts counts = Detect(merged, exact, settings, Part(in, 0, 0), llr);
+DetectionCounts DetectAgain(const Graph& merged, const Graph& exact,
+                            const DetectorSettings& settings, const Observation& in,
+                            const bool* known, size_t frames, float sure, float* llr) {
+  in.CheckFits(exact);
   if (frames == 0 || in.blocks % frames || in.prior.width == 0) {
     throw std::invalid_argument("known users need whole frames, and priors");
   }
+  constexpr size_t kEnoughBlocks = 1024;  // To hide the cost of setting up a pass.
   const size_t length = in.blocks / frames, users = exact.users;
-  const auto cancels = [&](size_t frame) {
-    // The plans of exact detection are those of the whole graph.
-    return settings.algorithm != Algorithm::kMap && Pays(merged, known + frame * users);
+  DetectionCounts counts;
+  Subset subset(in, in.prior.width);
+  const auto renew = [&](std::vector<size_t>& blocks, const bool* subtracted) {
+    if (blocks.empty()) return;
+    const Observation& part = subset.Take(blocks.data(), blocks.size());
+    counts += subtracted ? DetectWithout(merged, exact, settings, part, subtracted, subset.llr())
+                         : Detect(merged, exact, settings, part, subset.llr());
+    subset.Return(llr);
+    blocks.clear();
   };
-  for (size_t first = 0, end = 1; first < frames; first = end++) {
-    const bool alone = cancels(first);
-    while (!alone && end < frames && !cancels(end)) ++end;
-    const Observation part = Part(in, first * length, (end - first) * length);
-    float* out = llr + first * length * users * exact.bits;
-    const DetectionCounts more =
-        alone ? DetectWithout(merged, exact, settings, part, known + first * users, out)
-              : Detect(merged, exact, settings, part, out);
-    counts.invalid += more.invalid;
-    counts.repeated += more.repeated;
+  std::vector<size_t> waiting, own;
+  UnsureBlocks unsure(length, in.prior.width);
+  for (size_t first = 0; first < in.blocks; first += length, known += users) {
+    if (std::count(known, known + users, false) == 0) continue;
+    // The plans of exact detection are those of the whole graph.
+    const bool subtracts =
+        settings.algorithm != Algorithm::kMap && Pays(merged, known, settings.rough);
+    unsure.List(llr + first * in.prior.width, sure, known, exact.bits, first,
+                subtracts ? own : waiting);
+    renew(own, known);
+    if (waiting.size() >= kEnoughBlocks) renew(waiting, nullptr);
   }
+  renew(waiting, nullptr);
   return counts;
 }
 

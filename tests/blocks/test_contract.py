@@ -7,10 +7,12 @@ import gc
 import importlib
 import inspect
 import pkgutil
+import re
 import threading
 import time
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -308,6 +310,23 @@ def test_it_works_inside_hierarchical_blocks_that_nobody_holds(case):
     bench = Bench(case, depth=2)
     gc.collect(1)
     np.testing.assert_equal(bench.run(), expected(case))
+
+
+def buffer_mappings():
+    """GNU Radio maps its buffers from System V's or POSIX's shared memory, or from files."""
+    lines = Path("/proc/self/maps").read_text().splitlines()
+    return {line for line in lines if re.search("/SYSV|/gnuradio-[0-9]", line)}
+
+
+@cases()
+def test_its_buffers_go_with_its_flowgraph(case):
+    before, bench = buffer_mappings(), Bench(case)
+    bench.run()
+    assert buffer_mappings() - before or not (bench.feeders or bench.collectors)
+    del bench
+    if buffer_mappings() - before:  # A whole collection takes long, so only where it is needed.
+        gc.collect()
+    assert not buffer_mappings() - before
 
 
 @cases(lambda block: block.inputs and block.outputs and "error_counter" not in block.name())

@@ -8,6 +8,7 @@ is given a hierarchical block that holds ours and two kinds of helper, neither o
   by news on any.
 """
 
+import weakref
 from collections.abc import Sequence
 from typing import Any
 
@@ -60,13 +61,17 @@ class Shell(gr.hier_block2):
             self.connect((self, port), watcher)
             # Its message to itself stays in the queue, and so shows which of them has ended.
             _announce_end(watcher, watcher, core)
+        own, routes = self.to_basic_block(), []
         for name in _names(core.message_ports_in()):
             self.message_port_register_hier_in(name)
-            self.msg_connect(self, name, core, name)
+            routes.append((own, name, core.to_basic_block(), name))
         for name in _names(core.message_ports_out()):
             self.message_port_register_hier_out(name)
-            self.msg_connect(core, name, self, name)
+            routes.append((core.to_basic_block(), name, own, name))
+        for route in routes:
+            self.primitive_msg_connect(*route)
         _announce_end(core, self._idle)
+        weakref.finalize(self, _dismantle, self._impl, routes).atexit = False
 
     def begin(self) -> None:
         for watcher in self._watchers:
@@ -76,6 +81,13 @@ class Shell(gr.hier_block2):
         """Whether this input has ended, after no more than so many items."""
         watcher = self._watchers[port]
         return watcher.nmsgs(SYSTEM) > 0 and watcher.nitems_read(0) <= arrived
+
+
+def _dismantle(shell: Any, routes: list[tuple]) -> None:
+    """A route through its own port makes the C++ half hold itself, and so the block's buffers."""
+    for route in routes:
+        shell.primitive_msg_disconnect(*route)
+    shell.disconnect_all()
 
 
 def _announce_end(block: Any, *listeners: Any) -> None:

@@ -1,6 +1,7 @@
 """Whole sweeps: P-CB1 with SSD at 16 dB, 6 iterations."""
 
 import argparse
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -10,8 +11,18 @@ import numpy as np
 
 from measure_detector import detection
 from scma import Codebook, experiment
+from scma.experiment.flowgraph_engine import simulate
 from scma.link import Fading, Ssd
-from timing import Tables, Trial, best_rates, on_one_core, peak_megabytes, rates_by_round, timed
+from timing import (
+    Tables,
+    Trial,
+    best_rates,
+    command,
+    on_one_core,
+    peak_megabytes,
+    rates_by_round,
+    timed,
+)
 
 _ROUNDS = 15
 _CODEBOOK = Codebook.load("p-cb1")
@@ -21,17 +32,26 @@ def _spread(values: np.ndarray) -> str:
     return "{1:.2f} ({0:.2f} to {2:.2f})".format(*np.percentile(values, [25, 50, 75]))
 
 
-def _sweep(blocks: int, engine: str = "array", points: int = 1, **options: Any) -> Trial:
-    curve = experiment.Curve(_CODEBOOK, engine=engine)
+def _sweep(blocks: int, points: int = 1, **options: Any) -> Trial:
+    curve = experiment.Curve(_CODEBOOK)
     sweep = experiment.Sweep([curve], [16 + n / 100 for n in range(points)], 10**12, 12 * blocks)
     return timed(lambda: experiment.run(sweep, **options), blocks * points)
 
 
 def tables(arguments: argparse.Namespace) -> Tables:
     alone = detection("p-cb1")
+    testbed = experiment.Curve(_CODEBOOK, engine="flowgraph")
+    script = str(Path(__file__).with_name("flowgraph_trial.py"))
     # Each stands next to what it is compared with, and all take about a second or more.
     trials = {
-        "flowgraph": _sweep(1 << 24, "flowgraph", workers=1),
+        name: command([python, script, str(1 << 24)])
+        for name, python in (
+            ("flowgraph sweep, --release", arguments.release),
+            ("flowgraph sweep", sys.executable),
+        )
+        if python
+    } | {
+        "one flowgraph": timed(lambda: simulate(testbed, 16, 0, 0, 1 << 25, None), 1 << 25),
         "detector alone": timed(lambda: [alone() for _ in range(384)], 384 << 14),
         "arrays, one core": on_one_core(_sweep(1 << 23, workers=1)),
         "arrays, two cores": _sweep(1 << 23, points=2, workers=2),

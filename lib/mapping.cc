@@ -33,6 +33,18 @@ void CopyEach(size_t count, size_t size, const uint8_t* from, size_t from_step, 
   }
 }
 
+// Calls `found` with the place of each byte whose lowest bits differ.
+template <class Found>
+void ForEachDifference(size_t count, const uint8_t* a, const uint8_t* b, Found found) {
+  constexpr size_t kRun = 16;  // Errors are rare, so runs without any are skipped whole.
+  for (size_t start = 0; start < count; start += kRun) {
+    if (start + kRun <= count && std::memcmp(a + start, b + start, kRun) == 0) continue;
+    for (size_t i = start; i < std::min(start + kRun, count); ++i) {
+      if ((a[i] ^ b[i]) & 1) found(i);
+    }
+  }
+}
+
 }  // namespace
 
 void Superimpose(BlockShape shape, const uint8_t* bits, const float* codewords, size_t width,
@@ -62,17 +74,17 @@ void Decide(size_t count, const float* __restrict llr, uint8_t* __restrict bits)
 
 void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, uint32_t* by_block,
                  uint64_t* by_user) {
-  constexpr size_t kRun = 16;  // Errors are rare, so runs without any are skipped whole.
-  const size_t width = shape.users * shape.bits, total = shape.blocks * width;
+  const size_t width = shape.users * shape.bits;
   std::fill_n(by_block, shape.blocks, 0);
-  for (size_t start = 0; start < total; start += kRun) {
-    if (start + kRun <= total && std::memcmp(sent + start, decided + start, kRun) == 0) continue;
-    for (size_t i = start; i < std::min(start + kRun, total); ++i) {
-      if (((sent[i] ^ decided[i]) & 1) == 0) continue;
-      ++by_block[i / width];
-      ++by_user[i % width / shape.bits];
-    }
-  }
+  ForEachDifference(shape.blocks * width, sent, decided, [&](size_t i) {
+    ++by_block[i / width];
+    ++by_user[i % width / shape.bits];
+  });
+}
+
+void FlagDifferences(size_t blocks, size_t size, const uint8_t* a, const uint8_t* b,
+                     uint8_t* flags) {
+  ForEachDifference(blocks * size, a, b, [&](size_t i) { flags[i / size] = 1; });
 }
 
 void PermuteBytes(const uint8_t* row, const int32_t* places, size_t count, uint8_t* out) {

@@ -26,6 +26,10 @@ void Decide(size_t count, const float* llr, uint8_t* bits);
 void CountErrors(BlockShape shape, const uint8_t* sent, const uint8_t* decided, uint32_t* by_block,
                  uint64_t* by_user);
 
+// Sets the flag of each block of `size` bytes in which `a` and `b` differ.
+void FlagDifferences(size_t blocks, size_t size, const uint8_t* a, const uint8_t* b,
+                     uint8_t* flags);
+
 // out[i] = row[places[i]].
 void PermuteBytes(const uint8_t* row, const int32_t* places, size_t count, uint8_t* out);
 

@@ -40,6 +40,26 @@ py::tuple CountArrays(const Array<uint8_t>& sent, const Array<uint8_t>& decided)
   return py::make_tuple(by_block, by_user);
 }
 
+// The numbers of the rows in which a stream of the first half differs from its like in the second.
+Array<int64_t> DifferingBlocks(const std::vector<Array<uint8_t>>& streams) {
+  Require(streams.size() > 1 && streams[0].ndim() == 2, "streams must have two axes");
+  for (const auto& stream : streams) Require(stream.size() == streams[0].size(), "uneven streams");
+  const size_t blocks = Extent(streams[0], 0), size = Extent(streams[0], 1),
+               half = streams.size() / 2;
+  std::vector<int64_t> numbers;
+  {
+    py::gil_scoped_release release;
+    std::vector<uint8_t> flags(blocks);
+    for (size_t i = 0; i < half; ++i) {
+      FlagDifferences(blocks, size, streams[i].data(), streams[half + i].data(), flags.data());
+    }
+    for (size_t block = 0; block < blocks; ++block) {
+      if (flags[block]) numbers.push_back(block);
+    }
+  }
+  return Array<int64_t>(static_cast<py::ssize_t>(numbers.size()), numbers.data());
+}
+
 // rows[:, places], which takes NumPy four times as long.
 Array<uint8_t> PermuteRows(const Array<uint8_t>& rows, const Array<int32_t>& places) {
   Require(rows.ndim() == 2 && places.ndim() == 1, "wrong shape of rows or places");
@@ -59,7 +79,7 @@ Array<uint8_t> PermuteRows(const Array<uint8_t>& rows, const Array<int32_t>& pla
 // Each user's turn comes while a tile of blocks is still in the cache.
 template <class Copy>
 void ForEachTile(BlockShape shape, Copy copy) {
-  const size_t tile = 1 + (1 << 13) / std::max<size_t>(shape.users * shape.bits, 1);
+  const size_t tile = 1 + (1 << 15) / std::max<size_t>(shape.users * shape.bits, 1);
   for (size_t first = 0; first < shape.blocks; first += tile) {
     for (size_t user = 0; user < shape.users; ++user)
       copy(first, std::min(tile, shape.blocks - first), user);
@@ -108,6 +128,7 @@ void BindMapping(py::module_& module) {
   module.def("gather_users", &GatherUsers);
   module.def("split_users", &SplitUsers, in, out);
   module.def("permute_bytes", &PermuteRows);
+  module.def("differing_blocks", &DifferingBlocks);
   module.def("count_errors", &CountArrays);
 }
 

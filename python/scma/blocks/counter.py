@@ -13,6 +13,7 @@ from scma.blocks.settings import user_count
 from scma.blocks.stream import StreamBlock
 from scma.codebook import CodebookLike, as_codebook
 from scma.link.counting import ErrorCounts, errors_by_trial
+from scma.link.simd import kernels
 
 _REPORT = pmt.intern("report")
 
@@ -127,11 +128,7 @@ class error_counter(StreamBlock):
     def _differing(self, streams: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The numbers of the few blocks with errors, and their sent and received bits."""
         sides = streams[: len(streams) // 2], streams[len(streams) // 2 :]
-        differences = np.zeros(streams[0].shape, np.uint8)
-        for sent, received in zip(*sides, strict=True):
-            differences |= sent ^ received
-        blocks = np.flatnonzero(differences != 0) // differences.shape[1]
-        touched = blocks[np.diff(blocks, prepend=-1) > 0]
+        touched = kernels.differing_blocks(streams)
         if not len(touched):
             return touched, *np.empty((2, 0, self._users, self._width), np.uint8)
         sent, received = (

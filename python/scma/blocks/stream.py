@@ -19,6 +19,7 @@ from scma.blocks.ports import address_in
 from scma.blocks.ports import wire as wire
 from scma.blocks.shell import SPARE, SYSTEM, Shell, signature
 from scma.blocks.tags import LENGTH_TAG, Rate, Tag, TagQueue
+from scma.blocks.threads import hold_thread_state
 from scma.reprs import ShowsArguments
 
 WORK_DONE = -1  # Returning gr.WORK_DONE from Python raises TypeError.
@@ -174,6 +175,7 @@ class StreamBlock(ShowsArguments, gr.basic_block):
             self._ask_for_buffers()
 
     def start(self) -> bool:
+        self._release_thread = hold_thread_state()
         # While input is short, the scheduler calls `forecast` for every halving of its request,
         # down to the multiple. A block may write fewer items than that.
         most = self.max_noutput_items() if self.is_set_max_noutput_items() else self.buffer_items
@@ -209,6 +211,7 @@ class StreamBlock(ShowsArguments, gr.basic_block):
         # scheduler has no other use for it.
         self.set_unaligned(1)
         self._company.leave(self._member)
+        self._release_thread()
         return True
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:

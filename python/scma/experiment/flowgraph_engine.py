@@ -1,6 +1,9 @@
 """Simulates trials in a GNU Radio flowgraph: the testbed."""
 
+import os
 import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -48,11 +51,26 @@ def simulate(
         counter = _RunCounter(point)
     wire(flowgraph, source, counter, users)
     wire(flowgraph, detector, counter, users, first_input=users)
-    scma.run(flowgraph, cancel)
+    with _as_batch_work():
+        scma.run(flowgraph, cancel)
     point.bits = counter.counts
     if curve.coding:
         point.blocks = counter.block_counts
     return point
+
+
+@contextmanager
+def _as_batch_work() -> Iterator[None]:
+    """Threads started inside wait for a core when they wake, and do not push the detector off it.
+
+    That is Linux's SCHED_BATCH, which leaves their share of the CPU as it is.
+    """
+    with ExitStack() as stack:
+        with suppress(AttributeError, OSError):  # Another system, or one that forbids it.
+            if os.sched_getscheduler(0) == os.SCHED_OTHER:
+                os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+                stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
+        yield
 
 
 def _connect_channel(

@@ -71,7 +71,8 @@ class Shell(gr.hier_block2):
         for route in routes:
             self.primitive_msg_connect(*route)
         _announce_end(core, self._idle)
-        weakref.finalize(self, _dismantle, self._impl, routes).atexit = False
+        finalizer: Any = weakref.finalize(self, _dismantle, self._impl, routes)
+        finalizer.atexit = False  # At exit, the flowgraph may still be running.
 
     def begin(self) -> None:
         for watcher in self._watchers:

@@ -93,6 +93,18 @@ def test_ordinary_blocks_stay_in_float(rng, channel):
     assert detector.repeated_blocks < 10
 
 
+@pytest.mark.parametrize("channel", CHANNELS)
+@pytest.mark.parametrize("n0_shape", [(21, 1), (1, 4), (21, 4)])
+def test_each_block_and_resource_keeps_its_own_n0(instruction_set, rng, channel, n0_shape):
+    """The N0s are mild, so that a slip in float cannot hide behind the pass in double."""
+    n0 = rng.uniform(0.3, 1, n0_shape)
+    observed = receive(rng, P_CB1, channel, n0, 21, 3)[1]
+    wanted, detector = expected(P_CB1, "mpa", channel, observed, n0), scma.Detector(P_CB1)
+    for arrays in (observed, [a.astype("F" if np.iscomplexobj(a) else "f") for a in observed]):
+        assert_llrs(getattr(detector, channel)(*arrays, n0.squeeze()), wanted)
+    assert detector.repeated_blocks == 0
+
+
 @pytest.mark.parametrize(
     ("y", "h", "message"),
     [

@@ -86,7 +86,12 @@ class Reader {
     for (size_t r = 0; r < antennas_; ++r) {
       const V low = Assemble<kPiece, 0>(Floats(), rows);
       const V high = Assemble<kPiece, (kParts - 1) * kWidth>(Floats(), rows);
-      out[r * step] = Unpack(low * scale, high * scale);
+      // `scale` has a lane for each block and resource, so it fits only once they are unpacked.
+      if constexpr (kParts == 1) {
+        out[r * step] = low * scale;
+      } else {
+        out[r * step] = Scaled(Unpack(low, high), scale);
+      }
       for (size_t b = 0; b < kBlocks; ++b) rows[b] += part;
     }
   }

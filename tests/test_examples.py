@@ -123,11 +123,12 @@ def steps(top):
     view = top._curves_win
     while len(view.lines[0].get_xdata()) < 2:
         yield
-    view.slider.setValue(top.curves.grid.index(12))
-    while not all(points.get(12, (0,))[0] > 5000 for points in top.curves.points):
+    for ebn0 in (0, 12):  # Wherever the sweep has left the slider, one of these moves it.
+        view.slider.setValue(top.curves.grid.index(ebn0))
+    while top.ebn0 != 12 or not all(points.get(12, (0,))[0] > 5000 for points in top.curves.points):
         yield
     view.refresh()
-    assert top.ebn0 == 12 and not view.sweep.isChecked() and "e-03" in view.counts.text()
+    assert not view.sweep.isChecked() and "e-03" in view.counts.text(), view.counts.text()
     # The published rates, within four standard errors of errors that come in threes.
     for line, published in zip(view.lines, (7.39e-3, 1.164e-2)):
         assert abs(dict(zip(*line.get_data()))[12] / published - 1) < 0.1

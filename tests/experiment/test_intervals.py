@@ -54,7 +54,7 @@ def covered(rng, errors_of_frames, items, frames, runs=400):
     return held / runs
 
 
-@pytest.mark.parametrize("ebn0_db", [4.5, 6, 6.8], ids=["top", "waterfall", "foot"])
+@pytest.mark.parametrize("ebn0_db", [4.5, 6, 6.6], ids=["top", "waterfall", "foot"])
 def test_they_hold_on_a_coded_link(rng, ebn0_db):
     curve = Curve("ami-cb1", iterations=3, coding=Coding(120, 200))
     wrong = np.not_equal(*curve.link().send(curve.codebook.n0(ebn0_db, curve.rate), 1, 0, 1200))

@@ -1,5 +1,6 @@
 """BER curves that fill in while a flowgraph runs."""
 
+import threading
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -55,6 +56,7 @@ class ber_curves(StreamBlock):
         self._min_errors = checks.integer("min_errors", min_errors, 1)
         self._bits_per_visit = checks.integer("bits_per_visit", bits_per_visit, 1)
         self.sweeping = True
+        self._steering = threading.RLock()  # Or a step of the sweep could undo a slider's move.
         super().__init__("scma_ber_curves", [], [])
         self.message_port_register_out(_EBN0)
         for curve in range(len(self.labels)):
@@ -77,9 +79,10 @@ class ber_curves(StreamBlock):
         """Ask for this Eb/N0, if anything is there to set it."""
         if pmt.is_null(self.message_subscribers(_EBN0)):
             return
-        self.ebn0_db = self._asked_for = float(ebn0_db)
-        self._visit = [0] * len(self.labels)
-        self.message_port_pub(_EBN0, pmt.cons(_EBN0, pmt.from_double(self.ebn0_db)))
+        with self._steering:
+            self.ebn0_db = self._asked_for = float(ebn0_db)
+            self._visit = [0] * len(self.labels)
+            self.message_port_pub(_EBN0, pmt.cons(_EBN0, pmt.from_double(self.ebn0_db)))
 
     def widget(self) -> Any:
         from scma.blocks.curves_view import CurvesView
@@ -93,6 +96,10 @@ class ber_curves(StreamBlock):
                 f"curve{curve + 1} takes the reports of an error counter whose `watched` (Restart "
                 "When Changed) is the Eb/N0"
             )
+        with self._steering:
+            self._add(curve, report)
+
+    def _add(self, curve: int, report: dict[str, Any]) -> None:
         ebn0_db, now = report["watched"], Tally(report["bit_errors"], report["bits"])
         run, before = self._latest.get(curve, (None, now))
         self._latest[curve] = report["run"], now

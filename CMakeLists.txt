@@ -19,9 +19,11 @@ if(SCMA_SANITIZE)
 endif()
 
 # With paths relative to the source, a wheel, a Debian package and a checkout share their objects.
+# debhelper sets a locale of its own, which changes only the language of warnings.
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER
+    env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_SLOPPINESS=locale ${CCACHE})
 endif()
 
 include(cmake/FindDependencies.cmake)

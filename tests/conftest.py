@@ -35,6 +35,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest tests go first, so that no core waits for them at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("install"))
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(20240229)

@@ -105,6 +105,22 @@ def test_each_block_and_resource_keeps_its_own_n0(instruction_set, rng, channel,
     assert detector.repeated_blocks == 0
 
 
+@given(st.integers(0, 2**32), st.sampled_from(ALGORITHMS[:2]), st.sampled_from(CHANNELS))
+def test_the_options_of_the_4x6_code_hold_in_any_combination(seed, algorithm, channel):
+    rng = np.random.default_rng(seed)
+    size, blocks, iterations = rng.choice([4, 8]), rng.integers(5, 12), rng.integers(1, 5)
+    codewords = random_codebook(rng, rng.permutation(P_CB1.graph, axis=1), size).codewords
+    codebook = scma.Codebook(codewords[:, np.arange(size) % rng.choice([3, 4, size, size])])
+    n0 = rng.uniform(0.2, 1, (rng.choice([1, blocks]), rng.choice([1, 4])))
+    bits, observed = receive(rng, codebook, channel, n0, blocks, rng.integers(5))
+    prior = 2 * rng.standard_normal(bits.shape) if rng.integers(2) else None
+    wanted = expected(codebook, algorithm, channel, observed, n0, prior, iterations)
+    if rng.integers(2):
+        observed = [a.astype("F" if np.iscomplexobj(a) else "f") for a in observed]
+    detect = getattr(scma.Detector(codebook, algorithm, iterations), channel)
+    assert_llrs(detect(*observed, n0.squeeze(), prior=prior), wanted)
+
+
 @pytest.mark.parametrize(
     ("y", "h", "message"),
     [

@@ -10,7 +10,7 @@ import numpy as np
 from timing import Tables
 
 _POINTS = "ami-cb1:7.5", "ami-cb1:8", "ami-cb1:8.5", "ami-cb2:14.5", "ami-cb2:15", "ami-cb2:15.5"
-_ROUNDS, _FRAMES = 3, 2000
+_ROUNDS, _FRAMES = 9, 2000
 
 
 def _round(python: str, seed: int) -> np.ndarray:

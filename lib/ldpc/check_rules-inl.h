@@ -1,4 +1,4 @@
-// How a check answers its variables. A rule's Update takes each variable's posterior less the
+// How a check answers its variables. A rule's Update reads each variable's posterior less the
 // check's last message, sends the new messages, and returns how sure the check is of its parity.
 //
 // Inputs and messages are limited, but posteriors never are. So a posterior less its input is the
@@ -25,11 +25,11 @@ struct SumProduct {
   static constexpr float kLargestInput = 500;
   static constexpr T kTie = 1e-3f;  // Well above what Exp2's error makes of no information.
 
-  template <class Send>
-  static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
+  template <class Check>
+  static HWY_INLINE V Update(Check& check, size_t degree) {
     V q[LdpcGraph::kLargestDegree], even_before[LdpcGraph::kLargestDegree],
         odd_before[LdpcGraph::kLargestDegree];
-    for (size_t i = 0; i < degree; ++i) q[i] = Exp2<T>(hn::Neg(hn::Abs(in[i])));
+    for (size_t i = 0; i < degree; ++i) q[i] = Exp2<T>(hn::Neg(hn::Abs(check.Read(i))));
     V even = Splat<T>(1), odd = Splat<T>(0);
     for (size_t i = 0; i < degree; ++i) {
       even_before[i] = even;
@@ -43,10 +43,10 @@ struct SumProduct {
       const V agree = hn::MulAdd(even_before[i], even, odd_before[i] * odd);
       const V differ = hn::MulAdd(even_before[i], odd, hn::MulAdd(odd_before[i], even, floor));
       size = Log2Ratio<T>(agree, differ);
-      send(i, hn::CopySign(size, hn::Xor(signs, in[i])));
+      check.Send(i, hn::CopySign(size, hn::Xor(check.signs, check.in[i])));
       Absorb(q[i], even, odd);
     }
-    return hn::Min(size, hn::Abs(in[0]));  // Near enough, and it spares a logarithm.
+    return hn::Min(size, hn::Abs(check.in[0]));  // Near enough, and it spares a logarithm.
   }
 
  private:
@@ -89,13 +89,14 @@ struct FixedPoint {
   }
 
   // Sends `for_least` to the inputs of size `least`, and `usual` to the others.
-  template <class Send>
-  static HWY_INLINE void SendAll(const V* in, size_t degree, V signs, V least, V for_least, V usual,
-                                 Send& send) {
+  template <class Check>
+  static HWY_INLINE void SendAll(Check& check, size_t degree, V least, V for_least, V usual) {
     // With the sign of all inputs applied here, each edge has only its own left to take out.
-    usual = Signed(usual, signs), for_least = Signed(for_least, signs);
+    usual = Signed(usual, check.signs), for_least = Signed(for_least, check.signs);
     for (size_t i = 0; i < degree; ++i) {
-      send(i, Signed(hn::IfThenElse(hn::Abs(in[i]) == least, for_least, usual), in[i]));
+      // Taking its size again costs less than the store that would keep it.
+      const V in = check.in[i] = InOrder(check.in[i]);
+      check.Send(i, Signed(hn::IfThenElse(hn::Abs(in) == least, for_least, usual), in));
     }
   }
 };
@@ -104,17 +105,17 @@ struct FixedPoint {
 struct OffsetMinSum : FixedPoint {
   static constexpr T kOffset = 16;
 
-  template <class Send>
-  static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
+  template <class Check>
+  static HWY_INLINE V Update(Check& check, size_t degree) {
     const V offset = Splat<T>(kOffset);
     V least = Splat<T>(kLargestMessage + kOffset), second = least;
     for (size_t i = 0; i < degree; ++i) {
-      const V magnitude = hn::Abs(in[i]);
-      second = hn::Min(second, hn::Max(least, magnitude));
-      least = hn::Min(least, magnitude);
+      const V magnitude = hn::Abs(check.Read(i));
+      second = InOrder(hn::Min(second, hn::Max(least, magnitude)));
+      least = InOrder(hn::Min(least, magnitude));
     }
     const V usual = Excess(least, offset);
-    SendAll(in, degree, signs, least, Excess(second, offset), usual, send);
+    SendAll(check, degree, least, Excess(second, offset), usual);
     return usual;
   }
 };
@@ -122,10 +123,9 @@ struct OffsetMinSum : FixedPoint {
 // Sum-product in 16 bits. Large checks, which have most of a high-rate code's edges, take a short
 // cut that would cost small ones a tenth of a decibel or more.
 struct MinStar : FixedPoint {
-  template <class Send>
-  static HWY_INLINE V Update(const V* in, size_t degree, V signs, Send& send) {
-    return degree > kLargestExact ? Approximate(in, degree, signs, send)
-                                  : Exact(in, degree, signs, send);
+  template <class Check>
+  static HWY_INLINE V Update(Check& check, size_t degree) {
+    return degree > kLargestExact ? Approximate(check, degree) : Exact(check, degree);
   }
 
  private:
@@ -134,45 +134,47 @@ struct MinStar : FixedPoint {
   // at rates from 1/5 to 5/6.
   static constexpr T kReach = 112, kCurve = 54;
 
-  template <class Send>
-  static HWY_INLINE V Exact(const V* in, size_t degree, V signs, Send& send) {
+  template <class Check>
+  static HWY_INLINE V Exact(Check& check, size_t degree) {
     const V limit = Splat<T>(kLargestMessage);
-    if (degree == 1) return send(0, limit), limit;
+    for (size_t i = 0; i < degree; ++i) check.Read(i);
+    if (degree == 1) return check.Send(0, limit), limit;
+    const V *in = check.in, signs = check.signs;
     V before[kLargestExact];
     before[1] = hn::Min(hn::Abs(in[0]), limit);
     for (size_t i = 2; i < degree; ++i) before[i] = Combine(before[i - 1], hn::Abs(in[i - 1]));
     const size_t last = degree - 1;
-    send(last, Signed(before[last], hn::Xor(signs, in[last])));
+    check.Send(last, Signed(before[last], hn::Xor(signs, in[last])));
     V after = hn::Min(hn::Abs(in[last]), limit);
     for (size_t i = last - 1; i > 0; --i) {
-      send(i, Signed(Combine(before[i], after), hn::Xor(signs, in[i])));
+      check.Send(i, Signed(Combine(before[i], after), hn::Xor(signs, in[i])));
       after = Combine(after, hn::Abs(in[i]));
     }
-    send(0, Signed(after, hn::Xor(signs, in[0])));
+    check.Send(0, Signed(after, hn::Xor(signs, in[0])));
     return Combine(after, before[1]);
   }
 
   // The "approximate min*" rule. The weakest input gets the combination of the others. They all get
   // the combination of every input, which their own hardly moves. Strong inputs hardly count
   // either, so only the weakest of each group is combined, and the weakest of the rest.
-  template <class Send>
-  static HWY_INLINE V Approximate(const V* in, size_t degree, V signs, Send& send) {
+  template <class Check>
+  static HWY_INLINE V Approximate(Check& check, size_t degree) {
     V least = Splat<T>(kLargestMessage), others = least + least, runner_up = others;
     HWY_UNROLL(5)
     for (size_t first = 0; first < degree; first += kGroup) {
-      V low = hn::Abs(in[first]);
+      V low = hn::Abs(check.Read(first));
       for (size_t i = first + 1; i < first + kGroup; ++i) {
         if (i >= degree) break;
-        const V magnitude = hn::Abs(in[i]);
-        runner_up = hn::Min(runner_up, hn::Max(low, magnitude));
-        low = hn::Min(low, magnitude);
+        const V magnitude = hn::Abs(check.Read(i));
+        runner_up = InOrder(hn::Min(runner_up, hn::Max(low, magnitude)));
+        low = InOrder(hn::Min(low, magnitude));
       }
       others = first ? Combine(others, hn::Max(least, low)) : hn::Max(least, low);
       least = hn::Min(least, low);
     }
     others = hn::Min(Combine(others, runner_up), Splat<T>(kLargestMessage));
     const V usual = Combine(others, least);
-    SendAll(in, degree, signs, least, others, usual, send);
+    SendAll(check, degree, least, others, usual);
     return usual;
   }
 

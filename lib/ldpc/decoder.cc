@@ -79,14 +79,23 @@ class LayeredDecoder {
   static HWY_INLINE V& At(V* posterior, uint32_t offset) {
     return *reinterpret_cast<V*>(reinterpret_cast<char*>(posterior) + offset);
   }
-  struct Sender {
-    HWY_INLINE void operator()(size_t i, V message) {
+  // A check's edges, as a rule sees them. Each is read once, and then answered once.
+  struct Check {
+    HWY_INLINE V Read(size_t i) {
+      in[i] = MinusWhere(seasoned, At(posterior, variables[i]), messages[i]);
+      signs = InOrder(hn::Xor(signs, in[i]));
+      return in[i];
+    }
+    HWY_INLINE void Send(size_t i, V message) {
       messages[i] = message;
+      // Reading the offset again costs less than the store that would keep the address.
+      variables = Reloaded(variables);
       At(posterior, variables[i]) = in[i] + message;
     }
-    V *messages, *posterior;
+    V *messages, *posterior, *in;
     const uint32_t* variables;
-    const V* in;
+    Mask seasoned;
+    V signs;  // Its sign bit is the parity of the inputs' signs.
   };
 
   static HWY_INLINE Mask IsSet(const T* flags) { return hn::Load(D(), flags) != hn::Zero(D()); }
@@ -168,14 +177,9 @@ class LayeredDecoder {
                            Mask seasoned) {
     const size_t degree = kDegree ? kDegree : any_degree;
     V in[LdpcGraph::kLargestDegree];
-    Sender send{messages, posterior_.get(), variables, in};
-    V signs = Splat<T>(0);
-    for (size_t i = 0; i < degree; ++i) {
-      in[i] = MinusWhere(seasoned, At(send.posterior, variables[i]), messages[i]);
-      signs = hn::Xor(signs, in[i]);
-    }
-    const V sure = hn::Min(Rule::Update(in, degree, signs, send), Splat<T>(7 * Rule::kUnitsPerLlr));
-    return hn::IfThenElse(HasSignBit(signs), hn::Neg(sure), sure);
+    Check check{messages, posterior_.get(), in, variables, seasoned, Splat<T>(0)};
+    const V sure = hn::Min(Rule::Update(check, degree), Splat<T>(7 * Rule::kUnitsPerLlr));
+    return hn::IfThenElse(HasSignBit(check.signs), hn::Neg(sure), sure);
   }
 
   static HWY_INLINE V MinusWhere(Mask mask, V a, V b) {

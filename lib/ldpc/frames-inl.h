@@ -35,12 +35,13 @@ class Frames {
   }
 
   void Read(const LdpcFrame& frame, T* HWY_RESTRICT input) {
-    SumCopies(Llrs(frame));
-    const float* HWY_RESTRICT sums = sums_.get();
-    for (size_t v = 0, count = graph_.variables; v < count; ++v) {
-      const float rounding = sizeof(T) == 2 ? std::copysign(0.5f, sums[v]) : 0;
-      input[v] = static_cast<T>(Limit(sums[v]) * Rule::kUnitsPerLlr + rounding);
+    const float* llr = Llrs(frame);
+    if (graph_.repeats) {
+      SumCopies(llr);
+      return Quantise(sums_.get(), graph_.variables, input);
     }
+    std::fill_n(input, graph_.variables, T{0});
+    for (const SentRun run : runs_) Quantise(llr + run.bit, run.length, input + run.variable);
   }
 
   void Write(const LdpcFrame& frame, const T* input, const T* HWY_RESTRICT posterior,
@@ -57,8 +58,28 @@ class Frames {
   };
 
   static HWY_INLINE float Limit(float llr) {
-    const float above = llr < -Rule::kLargestInput ? -Rule::kLargestInput : llr;
-    return above > Rule::kLargestInput ? Rule::kLargestInput : above;
+    return std::clamp(llr, -Rule::kLargestInput, Rule::kLargestInput);
+  }
+
+  static void Quantise(const float* llr, size_t count, T* input) {
+    const size_t whole = count - count % kLanes<float>;
+    for (size_t i = 0; i < whole; i += kLanes<float>) {
+      Quantise(hn::ScalableTag<float>(), llr + i, input + i);
+    }
+    for (size_t i = whole; i < count; ++i) Quantise(hn::CappedTag<float, 1>(), llr + i, input + i);
+  }
+
+  template <class D>
+  static HWY_INLINE void Quantise(D d, const float* llr, T* input) {
+    const auto limit = hn::Set(d, Rule::kLargestInput);
+    const auto units =
+        hn::Clamp(hn::LoadU(d, llr), hn::Neg(limit), limit) * hn::Set(d, Rule::kUnitsPerLlr);
+    const hn::Rebind<T, D> to;
+    if constexpr (sizeof(T) == 2) {
+      hn::StoreU(hn::DemoteTo(to, hn::NearestInt(units)), to, input);
+    } else {
+      hn::StoreU(units, to, input);
+    }
   }
 
   // The frame's LLRs in a row.

@@ -101,10 +101,10 @@ def _loops() -> Tables:
         "general, Doppler 0.01": Ssd(Fading("doppler"), 100),
     }
     trials = {
-        name: _cpu_rate(experiment.Sweep([experiment.Curve(_CODEBOOK, c)], [16], 10**12, 12 << 20))
+        name: _cpu_rate(experiment.Sweep([experiment.Curve(_CODEBOOK, c)], [16], 10**12, 12 << 22))
         for name, c in channels.items()
     }
-    rates = rates_by_round(trials, 5)
+    rates = rates_by_round(trials, _ROUNDS)
     yield ["Loop", "x fused"], [[name, _spread(r / rates["fused"])] for name, r in rates.items()]
 
 

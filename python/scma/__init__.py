@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 # The one list of top-level names: editors read it, and so does `_homes`. It cannot go into an
 # __init__.pyi, which scikit-build-core's editable install may load in the place of this file.

@@ -165,7 +165,9 @@ def exit_trajectory(
     frames: int = 64,
     seed: int = 0,
 ) -> Trajectory:
-    """Measure what the detector and the decoders really pass to each other. No frame stops early.
+    """Measure what the detector and the decoders really pass to each other.
+
+    No frame stops early, and the feedback is not damped as that of `BicmIdd` is.
 
     Args:
         codebook: A Codebook, a built-in's name or a path.

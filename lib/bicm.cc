@@ -15,8 +15,7 @@ namespace {
 // lanes when most of them have decoded.
 constexpr size_t kGroupBlocks = 2048, kWordsUnderWay = 144;
 
-// A bit with an LLR of this size is wrong less than once in fifty, and a decoder gains next to
-// nothing from a better one.
+// A bit with an LLR of this size is seldom wrong, and a decoder gains little from a better one.
 constexpr float kSure = 4;
 
 class Receiver final : public LdpcQueue {
@@ -68,6 +67,10 @@ class Receiver final : public LdpcQueue {
     std::vector<uint8_t> rivals;
   };
 
+  // Whether this pass, counted from 1, keeps sure LLRs and gives up hopeless words. The last two
+  // do neither: a frame that needs them is often held back by a few LLRs that are sure and wrong.
+  bool Hurries(int pass) const { return pass + 2 <= link_.outer_iterations; }
+
   // Takes the group's next step. Returns false if there is nothing left for it to do.
   bool Advance(Group& group) {
     if (!group.iterates) return Admit(group);
@@ -75,7 +78,8 @@ class Receiver final : public LdpcQueue {
     const bool* end = known + group.frames * users_;
     if (group.passes < link_.outer_iterations && std::find(known, end, false) != end) {
       counts += DetectAgain(link_.merged, link_.exact, link_.detector, Seen(group, true), known,
-                            group.frames, kSure, group.llr.data());
+                            group.frames, Hurries(group.passes + 1) ? kSure : INFINITY,
+                            group.llr.data());
       QueueUndecoded(group);
     } else {
       group.iterates = false;
@@ -131,7 +135,7 @@ class Receiver final : public LdpcQueue {
       result_.outer_iterations[n / users_] = group.passes;
       LdpcFrame& word = Queue(group, n, result_.bits + n * link_.code.k);
       if (link_.outer_iterations > 1) word.extrinsic = &group.prior[Start(group, n)];
-      word.gives_up = group.passes < link_.outer_iterations;
+      word.gives_up = Hurries(group.passes);
     }
   }
 

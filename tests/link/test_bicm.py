@@ -92,14 +92,21 @@ class ExactLdpc(scma.NrLdpc):
 
 
 @pytest.mark.parametrize(
-    ("k", "n", "ebn0_db", "frames"),
-    [(853, 1024, 7.7, 64), (256, 512, 4.3, 128), (40, 301, 2.2, 256)],
+    ("codebook", "channel", "k", "n", "ebn0_db", "frames"),
+    [
+        ("ami-cb1", "ssd", 853, 1024, 7.7, 64),
+        ("ami-cb1", "ssd", 256, 512, 4.3, 128),
+        ("ami-cb1", "ssd", 40, 301, 2.2, 256),
+        ("rayleigh-coded-4", "downlink", 200, 240, 8.2, 3000),  # It leans on the late passes.
+    ],
 )
-def test_the_fast_decoder_loses_no_more_words_than_the_exact_one(rng, k, n, ebn0_db, frames):
-    fast, exact = (scma.BicmIdd("ami-cb1", code(k, n)) for code in (scma.NrLdpc, ExactLdpc))
-    bits, observed, n0 = transmit(rng, fast, "ssd", frames, ebn0_db)
+def test_the_fast_receiver_loses_no_more_words_than_the_exact_one(
+    rng, codebook, channel, k, n, ebn0_db, frames
+):
+    fast, exact = (scma.BicmIdd(codebook, code(k, n)) for code in (scma.NrLdpc, ExactLdpc))
+    bits, observed, n0 = transmit(rng, fast, channel, frames, ebn0_db)
     ours, theirs = (
-        (link.decode("ssd", *observed, n0=n0).bits != bits).any(axis=2).sum(axis=1)
+        (link.decode(channel, *observed, n0=n0).bits != bits).any(axis=2).sum(axis=1)
         for link in (fast, exact)
     )
     assert theirs.sum() > 20

@@ -160,7 +160,7 @@ class BicmIdd:
         for left in reversed(range(self.outer_iterations)):
             result.outer_iterations[~result.success.all(axis=1)] += 1
             failed = rows, users = np.nonzero(~result.success)
-            decoded = self._words.decode(llr, rows, users, feedback, is_last=not left)
+            decoded = self._words.decode(llr, rows, users, feedback, left)
             result.bits[failed], result.success[failed] = decoded
             if feedback is None or not left or result.success.all():
                 break

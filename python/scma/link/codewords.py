@@ -47,7 +47,7 @@ class Codewords:
         frames: np.ndarray,
         users: np.ndarray,
         feedback: np.ndarray | None = None,
-        is_last: bool = True,
+        passes_left: int = 0,
     ) -> tuple[np.ndarray, np.ndarray]:
         """The bits and the success of the rows that `take` would give.
 
@@ -58,12 +58,12 @@ class Codewords:
         rows, wanted = self.take(llr, frames, users), feedback is not None
         if self.compiled:
             _, graph, settings = self.compiled
-            # A hopeless word is given up only while the detector will come back with more.
-            bits, success, _, soft = graph.decode(rows, settings, wanted, not is_last)
+            # A hopeless word is given up only while the detector will come back twice more.
+            bits, success, _, soft = graph.decode(rows, settings, wanted, passes_left >= 2)
         else:
-            decoded = self._code.decode_soft(rows, self._iterations, extrinsic=not is_last)
+            decoded = self._code.decode_soft(rows, self._iterations, extrinsic=passes_left > 0)
             bits, success = decoded.bits, decoded.success
-            soft = np.zeros_like(rows) if is_last else decoded.extrinsic
+            soft = decoded.extrinsic if passes_left else np.zeros_like(rows)
             if wanted and success.any():
                 soft[success] = np.where(self._code.encode(bits[success]), -LLR_LIMIT, LLR_LIMIT)
         if feedback is not None:

@@ -77,9 +77,9 @@ class Receiver final : public LdpcQueue {
     const bool* known = result_.success + group.first * users_;
     const bool* end = known + group.frames * users_;
     if (group.passes < link_.outer_iterations && std::find(known, end, false) != end) {
+      const float sure = Hurries(group.passes + 1) ? kSure : INFINITY;
       counts += DetectAgain(link_.merged, link_.exact, link_.detector, Seen(group, true), known,
-                            group.frames, Hurries(group.passes + 1) ? kSure : INFINITY,
-                            group.llr.data());
+                            group.frames, sure, group.llr.data());
       QueueUndecoded(group);
     } else {
       group.iterates = false;

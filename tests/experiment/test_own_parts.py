@@ -49,12 +49,13 @@ def test_parts_that_wrap_the_built_in_ones_give_their_counts():
     theirs = [Curve("p-cb1", algorithm=wrapped_mpa), Curve("p-cb1", coding=WrappedLdpc(60, 120))]
     theirs += [Curve("p-cb1", coding=Coding(60, 120, code=WrappedLdpc))]
     theirs += [Curve("p-cb1", algorithm=wrapped_mpa, coding=Coding(60, 120))]
-    found = counts(run(Sweep(ours + theirs, [6], 200)))
+    found = counts(run(Sweep(ours + theirs, [6], 5000)))
     assert found[2] == found[0] and found[3] == found[4]
     # The built-in code runs in 16 bits, and a user's detector gets priors of at most 16, so a frame
     # may end otherwise.
+    built_in = found[1][1]
     for _, blocks in found[3:]:
-        assert blocks.rate == pytest.approx(found[1][1].rate, rel=0.1)
+        assert blocks.rate == pytest.approx(built_in.rate, rel=2 * relative_error(built_in))
 
 
 def test_workers_and_interruptions_do_not_change_the_counts(tmp_path):
